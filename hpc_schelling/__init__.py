@@ -1,0 +1,22 @@
+"""Extended Schelling models on a full square lattice."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from hpc_schelling.errors import InputError, RunError
+from hpc_schelling.version import __version__
+
+if TYPE_CHECKING:
+    from hpc_schelling.run.api import run_job, simulate
+    from hpc_schelling.storage.results import open_results
+
+__all__ = ["InputError", "RunError", "__version__", "open_results", "run_job", "simulate"]
+
+# Imported on first use, so that `--help` and the analysis load neither numba nor MPI.
+_HOMES = {"open_results": "storage.results", "run_job": "run.api", "simulate": "run.api"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

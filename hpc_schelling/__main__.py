@@ -1,0 +1,5 @@
+import sys
+
+from hpc_schelling.cli import main
+
+sys.exit(main())

@@ -1,0 +1,1 @@
+"""From a job file to validated ensembles and the seeds of their realizations."""

@@ -1,0 +1,112 @@
+"""A validated job: ensembles, their names, and the seeds of their realizations."""
+
+import base64
+import hashlib
+import json
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from hpc_schelling.model.rules import HALF, Model
+from hpc_schelling.model.start import RANDOM, Start
+
+DEFAULT_SWEEPS = 100_000
+DEFAULT_SNAPSHOTS = 4
+
+
+@dataclass(frozen=True)
+class Ensemble:
+    model: Model
+    size: int
+    realizations: int
+    sweeps: int = DEFAULT_SWEEPS
+    snapshots: int = DEFAULT_SNAPSHOTS
+    start: Start = field(default_factory=Start)
+    track_disturbed: bool = False
+
+    @property
+    def sites(self) -> int:
+        return self.size * self.size
+
+    @property
+    def max_steps(self) -> int:
+        return self.sweeps * self.sites
+
+    @cached_property
+    def name(self) -> str:
+        """Names the dynamics and nothing else. Seeds derive from it, so it must never change."""
+        model, start = self.model, self.start
+        parts = [model.rule.replace("/", "-"), f"L{self.size}"]
+        if model.neighborhood != "von-neumann":
+            parts.append(model.neighborhood)
+        if model.update != "asynchronous":
+            parts.append(model.update)
+        if start.kind != RANDOM:
+            parts += [start.name, f"defects{start.defects}"]
+        elif model.red_fraction != HALF:
+            parts.append(f"red{float(model.red_fraction)!r}")
+        return "_".join(parts)
+
+    @cached_property
+    def _name_words(self) -> tuple[int, ...]:
+        digest = hashlib.sha256(self.name.encode()).digest()
+        return tuple(np.frombuffer(digest[:16], "<u4").tolist())
+
+    def seed_sequence(self, seed: int, index: int) -> np.random.SeedSequence:
+        return np.random.SeedSequence(seed, spawn_key=(*self._name_words, index))
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "rule": self.model.rule,
+            "neighborhood": self.model.neighborhood,
+            "red_fraction": str(self.model.red_fraction),
+            "update": self.model.update,
+            "size": self.size,
+            "realizations": self.realizations,
+            "sweeps": self.sweeps,
+            "snapshots": self.snapshots,
+            "start": self.start.kind,
+            "defects": self.start.defects,
+            "start_lattice": base64.b64encode(self.start.packed_lattice).decode(),
+            "track_disturbed": self.track_disturbed,
+        }
+
+    @classmethod
+    def from_dict(cls, stored: dict[str, Any]) -> "Ensemble":
+        fraction = Fraction(stored["red_fraction"])
+        return cls(
+            Model.from_rule(stored["rule"], stored["neighborhood"], fraction, stored["update"]),
+            stored["size"],
+            stored["realizations"],
+            stored["sweeps"],
+            stored["snapshots"],
+            Start(stored["start"], stored["defects"], base64.b64decode(stored["start_lattice"])),
+            stored["track_disturbed"],
+        )
+
+
+@dataclass(frozen=True)
+class Job:
+    """Ensembles are kept sorted, so jobs that ask for the same things are equal."""
+
+    seed: int
+    ensembles: tuple[Ensemble, ...]
+
+    def __post_init__(self) -> None:
+        ordered = sorted(self.ensembles, key=lambda e: (e.model, e.start, e.size))
+        object.__setattr__(self, "ensembles", tuple(ordered))
+
+    @property
+    def realizations(self) -> int:
+        return sum(ensemble.realizations for ensemble in self.ensembles)
+
+    def to_json(self) -> str:
+        return json.dumps({"seed": self.seed, "ensembles": [e.to_dict() for e in self.ensembles]})
+
+    @classmethod
+    def from_json(cls, text: str) -> "Job":
+        stored = json.loads(text)
+        return cls(stored["seed"], tuple(map(Ensemble.from_dict, stored["ensembles"])))

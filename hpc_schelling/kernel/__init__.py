@@ -1,0 +1,1 @@
+"""The jitted dynamics of one lattice. It knows nothing of MPI, jobs or results."""

@@ -1,0 +1,1 @@
+"""Rules, lattices, observables and clocks, in plain NumPy."""

@@ -1,0 +1,1 @@
+"""Everything in an output folder: checkpoints, the lock and results.h5."""

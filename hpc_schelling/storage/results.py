@@ -1,0 +1,97 @@
+"""Reading results.h5."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+import h5py
+
+from hpc_schelling.errors import InputError
+from hpc_schelling.job.ensemble import Job
+from hpc_schelling.storage.layout import FORMAT, FORMAT_VERSION
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+RESULTS_NAME = "results.h5"
+
+
+class Results(NamedTuple):
+    """`file[ensemble.name]` is the group of each of `job.ensembles`."""
+
+    path: Path
+    job: Job
+    file: h5py.File
+
+
+@contextmanager
+def read_results(source: str | os.PathLike[str]) -> Iterator[Results]:
+    """Open an output folder's results, or a results file, or say what is wrong with it."""
+    path = Path(source)
+    if path.is_dir():
+        path /= RESULTS_NAME
+    with _open_hdf5(path) as file:
+        yield Results(path, _checked_job(path, file), file)
+
+
+def open_results(source: str | os.PathLike[str]) -> "xr.DataTree":
+    """Open an output folder, or a results file, lazily: one child of the tree per ensemble."""
+    import xarray as xr
+
+    with read_results(source) as results:
+        path = results.path
+    return xr.open_datatree(path, engine="h5netcdf", driver_kwds={"locking": False})
+
+
+def _open_hdf5(path: Path) -> h5py.File:
+    if not path.exists():
+        unfinished = (path.parent / "checkpoints").is_dir()
+        advice = "; finish the run, or use `hpc-schelling collect`" if unfinished else ""
+        raise InputError(f"{path} is missing{advice}")
+    try:
+        # Locks fail on many cluster file systems, and this file is never changed in place.
+        return _open_unlocked(path)
+    except PermissionError:
+        raise InputError(f"{path} cannot be read: permission denied") from None
+    except OSError as error:
+        if path.stat().st_size and not h5py.is_hdf5(path):
+            raise InputError(f"{path} is not an HDF5 file, so not hpc-schelling results") from None
+        raise _damaged(path, error) from None
+
+
+def _open_unlocked(path: Path) -> h5py.File:
+    try:
+        return h5py.File(path, "r", locking=False)
+    except OSError as error:
+        # HDF5 refuses a second handle with other flags, and the caller may hold one.
+        if "locking" not in str(error):
+            raise
+        return h5py.File(path, "r")
+
+
+def _checked_job(path: Path, file: h5py.File) -> Job:
+    try:
+        if str(file.attrs.get("format")) != FORMAT:
+            raise InputError(f"{path} is a foreign HDF5 file, not hpc-schelling results")
+        if (found := file.attrs["format_version"]) > FORMAT_VERSION:
+            raise InputError(
+                f"{path} has format version {found}, newer than the {FORMAT_VERSION} that this "
+                "hpc-schelling reads; upgrade hpc-schelling"
+            )
+        job = Job.from_json(file.attrs["job"])
+        if lost := [ensemble.name for ensemble in job.ensembles if ensemble.name not in file]:
+            raise KeyError(f"no group {lost[0]}")
+    except InputError:
+        raise
+    except (OSError, RuntimeError, KeyError, ValueError) as error:
+        raise _damaged(path, error) from None
+    return job
+
+
+def _damaged(path: Path, cause: Exception) -> InputError:
+    return InputError(
+        f"{path} is truncated or damaged ({cause}); copy it again, or move it away and "
+        "`hpc-schelling collect` writes it anew from the checkpoints"
+    )
