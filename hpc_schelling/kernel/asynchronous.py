@@ -1,0 +1,182 @@
+"""The paper's dynamics: one unsatisfied agent of each color, picked uniformly, change places.
+
+Both are found by rejection. Candidates come from the whole lattice while unsatisfied agents are
+common, and from the pools otherwise. A fixed number is examined without a branch, and the last hit
+of each color is kept. When to stop depends only on which candidates were hits, so the two picks
+are exactly uniform and independent.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hpc_schelling.kernel import cells, pools
+from hpc_schelling.kernel.board import (
+    Board,
+    counts_after,
+    make_board,
+    rarer_unsatisfied,
+    swap,
+    touch_around,
+)
+from hpc_schelling.kernel.epochs import begin_epoch, end_epoch
+from hpc_schelling.kernel.generator import BLOCK, is_surplus, refill
+from hpc_schelling.kernel.primitives import choose, inlined, jitted, prefetch, rarely
+from hpc_schelling.kernel.sampling import next_sample_time, sample_through, write_sample
+
+GROUP = 4  # candidates examined between two branches
+PREFETCH_DISTANCE = 32  # words; the buffer is this much longer than a block
+MISSED = -1
+
+
+class Tuning(NamedTuple):
+    """Any values give the exact dynamics, but each gives other trajectories."""
+
+    lattice_from: float = 0.2  # hit rate from which an epoch draws from the whole lattice
+    lattice_until: float = 0.12  # and below which it changes to the pools
+    purge_below: float = 0.4  # hit rate of a pool
+    effort: float = 2.6  # roughly the hits to expect of the rarer color in each step
+    words_per_plan: int = BLOCK
+    prefetch_from: int = 2**19  # sites
+
+
+@inlined
+def _examine_lattice(board: Board, cursor: int, blue: int, red: int, far: bool) -> tuple[int, int]:
+    for k in range(GROUP):
+        site = board.words[cursor + k]
+        cell = board.cells[site]
+        # Read as signed and as unsigned, one comparison serves both colors.
+        blue = choose(np.int8(cell) < np.int8(cells.UNSATISFIED_RED - 256), site, blue)
+        red = choose(cell >= cells.UNSATISFIED_RED, site, red)
+    if far:
+        for k in range(GROUP):
+            prefetch(board.cells, board.words[cursor + k + PREFETCH_DISTANCE])
+    return blue, red
+
+
+@inlined
+def _examine_pool(board: Board, cursor: int, start: int, count: int, hit: int) -> int:
+    """A hit is kept as word × count, whose upper half is the slot."""
+    for k in range(GROUP // 2):
+        product = board.words[cursor + k] * count
+        cell = board.cells[board.pool[start + (product >> 32)]]
+        hit = choose(cell >= cells.UNSATISFIED, product, hit)
+    return hit
+
+
+@inlined
+def _burst(board: Board, end: int, limit: int, candidates: int, pooled: bool, far: bool) -> None:
+    """Step until `end`, until a sample is due, or until the words below `limit` are used up."""
+    tally = board.tally
+    unsatisfied, reds, energy = tally.unsatisfied, tally.unsatisfied_reds, tally.energy
+    time, integral, due = tally.epoch_time, tally.epoch_energy_integral, next_sample_time(board)
+    left, cursor, red_start = end - tally.steps, tally.cursor, pools.red_start(board)
+    # An untouched agent is never pooled, so no step can disturb one without this flag.
+    watched = cells.NEEDS_POOL if tally.untouched else 0
+    while left and cursor < limit:
+        lifetime = 1.0 / unsatisfied
+        if rarely(time + lifetime > due):
+            break
+
+        blue = red = MISSED
+        enough = min(cursor + candidates, BLOCK)
+        while True:
+            if pooled:
+                blue = _examine_pool(board, cursor, 0, tally.pooled_blues, blue)
+                red = _examine_pool(board, cursor + GROUP // 2, red_start, tally.pooled_reds, red)
+            else:
+                blue, red = _examine_lattice(board, cursor, blue, red, far)
+            cursor += GROUP
+            if cursor >= enough and (blue | red >= 0 or cursor == BLOCK):
+                break
+        if rarely(blue | red < 0):
+            break
+        if pooled:
+            if is_surplus(blue, tally.pooled_blues) or is_surplus(red, tally.pooled_reds):
+                continue
+            blue_slot, red_slot = blue >> 32, red_start + (red >> 32)
+            blue, red = board.pool[blue_slot], board.pool[red_slot]
+            board.pool[blue_slot], board.pool[red_slot] = red, blue
+
+        left -= 1
+        time += lifetime
+        integral += energy * lifetime
+        change = swap(board, blue, red)
+        unsatisfied, reds, energy = counts_after(change, unsatisfied, reds, energy)
+        if pooled and rarely(change & cells.NEEDS_POOL != 0):
+            pools.admit_around(board, blue)
+            pools.admit_around(board, red)
+        if rarely(change & watched != 0):
+            tally.last_blue, tally.last_red = blue, red
+            break
+
+    tally.unsatisfied, tally.unsatisfied_reds, tally.energy = unsatisfied, reds, energy
+    tally.epoch_time, tally.epoch_energy_integral = time, integral
+    tally.steps, tally.cursor = end - left, cursor
+
+
+@jitted
+def _words_to_sites(board: Board) -> None:
+    """Lemire's method on a whole block. A surplus word becomes the padding after the lattice."""
+    sites, surplus = np.uint32(board.sites), np.uint32(2**32 % board.sites)
+    for k in range(BLOCK):
+        product = np.uint64(board.words[k]) * np.uint64(sites)
+        board.words[k] = np.uint32(product >> 32) if np.uint32(product) >= surplus else sites
+
+
+@jitted
+def _purged_hit_rate(board: Board, purge_below: float) -> float:
+    """Purge each pool that has grown stale, and return the lower of their hit rates."""
+    tally = board.tally
+    reds, blues = tally.unsatisfied_reds, tally.unsatisfied - tally.unsatisfied_reds
+    if blues < purge_below * tally.pooled_blues:
+        tally.pooled_blues = pools.purge(board, 0, tally.pooled_blues, cells.UNSATISFIED)
+    if reds < purge_below * tally.pooled_reds:
+        start = pools.red_start(board)
+        tally.pooled_reds = pools.purge(board, start, tally.pooled_reds, cells.UNSATISFIED)
+    return min(blues / tally.pooled_blues, reds / tally.pooled_reds)
+
+
+@inlined
+def _run_epoch(board: Board, tuning: Tuning) -> None:
+    tally, end = board.tally, begin_epoch(board)
+    pooled, threshold, candidates = False, tuning.lattice_from, 0
+    limit, far = tuning.words_per_plan, board.sites >= tuning.prefetch_from
+    while tally.steps < end and rarer_unsatisfied(tally):
+        if tally.cursor >= limit:
+            refill(board.generator, board.words)
+            tally.cursor = 0
+            hit_rate = rarer_unsatisfied(tally) / board.sites
+            if not pooled and hit_rate < threshold:
+                pools.fill(board)
+                pooled = True
+            threshold = tuning.lattice_until
+            if pooled:
+                # A pool's candidate is a hit for its own color only, so half of them count.
+                hit_rate = _purged_hit_rate(board, tuning.purge_below) / 2
+            else:
+                _words_to_sites(board)
+            candidates = int(tuning.effort * (1 / hit_rate - 1))
+        sample_through(board, 1.0 / tally.unsatisfied)
+        if pooled:
+            _burst(board, end, limit, candidates, True, False)
+        else:
+            _burst(board, end, limit, candidates, False, far)
+        if tally.untouched:
+            touch_around(board, tally.last_blue)
+            touch_around(board, tally.last_red)
+    end_epoch(board)
+
+
+def advance(
+    memory: tuple[np.ndarray, ...],
+    size: int,
+    neighborhood: tuple[int, ...],
+    stop: int,
+    tuning: tuple[Any, ...],
+) -> None:
+    """Run whole epochs until `stop` steps are made or the lattice is frozen."""
+    board = make_board(memory, size, neighborhood)
+    while board.tally.steps < stop and rarer_unsatisfied(board.tally):
+        _run_epoch(board, Tuning(*tuning))
+    write_sample(board, 0.0)

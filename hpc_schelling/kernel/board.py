@@ -1,0 +1,175 @@
+"""The lattice as the kernel sees it, and the swap of two agents on it."""
+
+from typing import Any, NamedTuple
+
+import numba
+import numpy as np
+from numba import types
+
+from hpc_schelling.kernel import cells
+from hpc_schelling.kernel.primitives import Pointer, Record, choose, inlined, operation, pointer, rarely, record_at, jitted
+from hpc_schelling.model.rules import NEIGHBORHOODS
+
+TALLY = np.dtype(
+    [
+        ("steps", "i8"),
+        ("unsatisfied", "i8"),
+        ("unsatisfied_reds", "i8"),
+        ("energy", "i8"),
+        ("untouched", "i8"),  # agents satisfied ever since the start; 0 if not tracked
+        ("last_blue", "i8"),  # the sites of the last swap that may have touched one
+        ("last_red", "i8"),
+        ("samples", "i8"),
+        # Sums restart in every epoch, so that small terms are never added to a large total.
+        ("epoch_time", "f8"),
+        ("epoch_energy_integral", "f8"),
+        ("time", "f8"),
+        ("energy_integral", "f8"),
+        ("cursor", "i8"),  # the next unused random word
+        ("blues", "i8"),
+        ("pooled_blues", "i8"),
+        ("pooled_reds", "i8"),
+    ]
+)
+
+
+class Arrays(NamedTuple):
+    """The memory of one realization, owned by Python."""
+
+    tally: np.ndarray
+    cells: np.ndarray
+    untouched: np.ndarray
+    table: np.ndarray
+    pool: np.ndarray
+    generator: np.ndarray
+    words: np.ndarray
+    grid: np.ndarray
+    samples: np.ndarray
+
+
+class Board(NamedTuple):
+    """The same memory as raw pointers, with the lattice's geometry."""
+
+    tally: Record
+    cells: Pointer
+    untouched: Pointer
+    table: Pointer
+    pool: Pointer
+    generator: Pointer
+    words: Pointer
+    grid: Pointer
+    samples: Pointer
+    size: int
+    sites: int
+    neighborhood: tuple[int, ...]  # as long as the neighborhood, which makes that part of the type
+
+
+@numba.njit(inline="always")  # a real call would return a copy of the tally
+def make_board(memory: tuple[np.ndarray, ...], size: int, neighborhood: tuple[int, ...]) -> Board:
+    tally, sites, untouched, table, pool, generator, words, grid, samples = memory
+    return Board(
+        record_at(pointer(tally), 0),
+        pointer(sites),
+        pointer(untouched),
+        pointer(table),
+        pointer(pool),
+        pointer(generator),
+        pointer(words),
+        pointer(grid),
+        pointer(samples),
+        size,
+        size * size,
+        neighborhood,
+    )
+
+
+@operation
+def _combine(typing: Any, neighborhood: Any, rows: Any, columns: Any) -> Any:
+    """rows[1 + dy] + columns[1 + dx] for each of the neighborhood's offsets, unrolled."""
+    (offsets,) = (each for each in NEIGHBORHOODS.values() if len(each) == neighborhood.count)
+    result = types.UniTuple(types.int64, len(offsets))
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        item = builder.extract_value
+        sums = [
+            builder.add(item(arguments[1], 1 + dy), item(arguments[2], 1 + dx))
+            for dy, dx in offsets
+        ]
+        return context.make_tuple(builder, result, sums)
+
+    return result(neighborhood, rows, columns), generate
+
+
+@inlined
+def inner_neighbors(board: Board, site: int) -> tuple[int, ...]:
+    """Of a site that is not on the edge."""
+    return _combine(board.neighborhood, (site - board.size, site, site + board.size), (-1, 0, 1))
+
+
+@inlined
+def wrapped_neighbors(board: Board, site: int) -> tuple[int, ...]:
+    """Of any site."""
+    size, sites = board.size, board.sites
+    column = np.uint32(site) % np.uint32(size)
+    left = choose(column == 0, size - 1, -1)
+    right = choose(column == size - 1, 1 - size, 1)
+    above = site + choose(site < size, sites - size, -size)
+    below = site + choose(site >= sites - size, size - sites, size)
+    return _combine(board.neighborhood, (above, site, below), (left, 0, right))
+
+
+@inlined
+def neighbors(board: Board, site: int) -> tuple[int, ...]:
+    if rarely(board.cells[site] & cells.ON_EDGE != 0):
+        return wrapped_neighbors(board, site)
+    return inner_neighbors(board, site)
+
+
+@inlined
+def _update(board: Board, sites: tuple[int, ...], section: int) -> int:
+    change = 0
+    for site in sites:
+        entry = board.table[section + board.cells[site]]
+        board.cells[site] = entry
+        change += entry
+    return change
+
+
+@inlined
+def _flip(board: Board, site: int, neighbor_section: int) -> int:
+    change = _update(board, (site,), cells.FLIP)
+    # Not `neighbors`: with an update of its own, the common case keeps its constant offsets.
+    if rarely(change & cells.ON_EDGE != 0):
+        return change + _update(board, wrapped_neighbors(board, site), neighbor_section)
+    return change + _update(board, inner_neighbors(board, site), neighbor_section)
+
+
+@inlined
+def swap(board: Board, blue_site: int, red_site: int) -> int:
+    """Returns the sum of table entries. Flipping one after the other is right for neighbors too."""
+    return _flip(board, blue_site, cells.GAIN_RED) + _flip(board, red_site, cells.LOSE_RED)
+
+
+@inlined
+def counts_after(change: int, unsatisfied: int, reds: int, energy: int) -> tuple[int, int, int]:
+    """The unsatisfied agents, the red ones among them and the energy, after one swap."""
+    return (
+        unsatisfied + (change >> cells.TOTAL_SHIFT),
+        reds + (change >> cells.REDS_SHIFT & 0xFF) - 2 * cells.FLIP_BIAS,
+        energy + (change >> cells.ENERGY_SHIFT & 0xFF) - 2 * cells.FLIP_BIAS,
+    )
+
+
+@inlined
+def rarer_unsatisfied(tally: Record) -> int:
+    """The unsatisfied agents of the color that has fewer. With none, the lattice is frozen."""
+    return min(tally.unsatisfied_reds, tally.unsatisfied - tally.unsatisfied_reds)
+
+
+@jitted
+def touch_around(board: Board, site: int) -> None:
+    """Call once a whole step is made: half-way through, an agent may only seem unsatisfied."""
+    for neighbor in neighbors(board, site):
+        if board.untouched[neighbor] and board.cells[neighbor] & cells.UNSATISFIED:
+            board.untouched[neighbor] = 0
+            board.tally.untouched -= 1

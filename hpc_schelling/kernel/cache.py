@@ -1,0 +1,85 @@
+"""A compile cache that any number of ranks can share.
+
+numba's own can be corrupted by concurrent writers, trusts damaged files, and misses edits to the
+functions that a cached one calls. So each process gives numba a private folder. What is shared is
+a zip of such a folder: checksummed, named after all that it depends on, and replaced atomically.
+"""
+
+import hashlib
+import os
+import sys
+import tempfile
+import uuid
+import zipfile
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import llvmlite.binding
+import numba
+
+from hpc_schelling.kernel.primitives import OPTIONS
+
+
+def compile_cached(function: Callable[..., None], arguments: tuple[Any, ...]) -> Any:
+    """`function`, jitted for arguments of these types and no others."""
+    signature = tuple(map(numba.typeof, arguments))
+    try:
+        return _compile_through_archive(function, signature)
+    except (OSError, RuntimeError):  # no room or right to write even a temporary folder
+        return numba.njit(signature, **OPTIONS)(function)
+
+
+def _compile_through_archive(function: Callable[..., None], signature: tuple[Any, ...]) -> Any:
+    archive = _archive_path(f"{function.__module__}.{function.__name__}{signature}")
+    with tempfile.TemporaryDirectory(prefix="hpc-schelling-") as private:
+        _unpack(archive, Path(private))
+        settings: Any = numba.config
+        users_folder, settings.CACHE_DIR = settings.CACHE_DIR, private
+        try:
+            dispatcher = numba.njit(cache=True, **OPTIONS)(function)
+        finally:
+            settings.CACHE_DIR = users_folder
+        dispatcher.compile(signature)
+        dispatcher.disable_compile()
+        if not dispatcher.stats.cache_hits:
+            _publish(Path(private), archive)
+    return dispatcher
+
+
+def _archive_path(entry_point: str) -> Path:
+    base = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME")
+    digest = hashlib.sha256((entry_point + _environment()).encode()).hexdigest()
+    return Path(base or Path.home() / ".cache") / "hpc-schelling" / f"{digest[:32]}.zip"
+
+
+@cache
+def _environment() -> str:
+    package = Path(__file__).parents[1]
+    sources = sorted([*package.glob("kernel/*.py"), package / "model" / "rules.py"])
+    processor = llvmlite.binding.get_host_cpu_name(), os.environ.get("NUMBA_CPU_NAME")
+    features = llvmlite.binding.get_host_cpu_features().flatten()
+    files = [(str(path), path.stat().st_mtime, path.read_bytes()) for path in sources]
+    return repr((sys.version, numba.__version__, processor, features, files))
+
+
+def _unpack(archive: Path, folder: Path) -> None:
+    # A damaged zip can raise almost anything, and all of it means "compile again".
+    with suppress(Exception), zipfile.ZipFile(archive) as packed:
+        if packed.testzip() is None:
+            packed.extractall(folder)
+
+
+def _publish(folder: Path, archive: Path) -> None:
+    draft = archive.with_suffix(f".{uuid.uuid4().hex}")
+    with suppress(OSError):
+        archive.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with zipfile.ZipFile(draft, "w") as packed:
+                for path in folder.rglob("*.nb?"):
+                    packed.write(path, path.relative_to(folder))
+            draft.replace(archive)
+        finally:
+            draft.unlink(missing_ok=True)

@@ -1,0 +1,120 @@
+"""One lattice in motion: the kernel's face towards Python."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from hpc_schelling.kernel import asynchronous, cells, synchronous
+from hpc_schelling.kernel.asynchronous import PREFETCH_DISTANCE, Tuning
+from hpc_schelling.kernel.board import TALLY, Arrays
+from hpc_schelling.kernel.cache import compile_cached
+from hpc_schelling.kernel.generator import BLOCK, LANES, seeded_state
+from hpc_schelling.kernel.pools import SCRATCH_ENTRIES
+from hpc_schelling.kernel.preparation import prepare
+from hpc_schelling.kernel.primitives import SPAN
+from hpc_schelling.kernel.state import STREAM_VERSION, State, sample_type
+from hpc_schelling.model.clock import TIME_GRID
+from hpc_schelling.model.rules import Model
+from hpc_schelling.model.start import RANDOM, Start, pack, unpack
+
+_DEFAULT_TUNING = Tuning()
+_compiled: dict[tuple[Callable[..., None], int], Any] = {}
+
+
+class Realization:
+    """Make one with `begin` or `resume`."""
+
+    def __init__(
+        self, model: Model, lattice: np.ndarray, untouched: np.ndarray, generator: np.ndarray
+    ) -> None:
+        self._model, self._size = model, len(lattice)
+        self._stream_version = STREAM_VERSION
+        self._arrays = Arrays(
+            tally=np.zeros(1, TALLY),
+            cells=np.full(lattice.size + SPAN, cells.PADDING, np.uint8),
+            untouched=untouched,
+            table=cells.transition_table(model),
+            pool=np.empty(lattice.size + SCRATCH_ENTRIES, np.uint32),
+            generator=generator,
+            words=np.zeros(BLOCK + PREFETCH_DISTANCE, np.uint32),
+            grid=TIME_GRID,
+            samples=np.empty(len(TIME_GRID), sample_type(model.neighbors)),
+        )
+        self._tally = self._arrays.tally[0]
+        self._cells = self._arrays.cells[: lattice.size]
+        np.multiply(lattice.ravel(), cells.IS_RED, out=self._cells)
+
+    @classmethod
+    def begin(
+        cls,
+        model: Model,
+        size: int,
+        start: Start,
+        seed: np.random.SeedSequence,
+        track_disturbed: bool = False,
+    ) -> "Realization":
+        untouched = np.ones(size * size * track_disturbed, np.uint8)
+        self = cls(model, start.lattice(size), untouched, seeded_state(seed))
+        flips = (model.reds(size), 0) if start.kind == RANDOM else (start.defects, start.defects)
+        self._call(prepare, track_disturbed, True, *flips)
+        return self
+
+    @classmethod
+    def resume(cls, model: Model, size: int, state: State) -> "Realization":
+        generator = np.frombuffer(state.generator, np.uint64).reshape(4, LANES).copy()
+        untouched = np.unpackbits(np.frombuffer(state.untouched, np.uint8))[: size * size]
+        self = cls(model, unpack(state.lattice, size), untouched, generator)
+        self._stream_version = state.stream_version
+        self._arrays.samples[: len(state.samples)] = state.samples
+        self._tally["steps"], self._tally["time"] = state.steps, state.time
+        self._tally["samples"] = len(state.samples) - 1
+        self._tally["energy_integral"] = state.samples[-1]["energy_integral"]
+        self._call(prepare, bool(state.untouched), False, 0, 0)
+        return self
+
+    @property
+    def steps(self) -> int:
+        return int(self._tally["steps"])
+
+    @property
+    def running_counts(self) -> tuple[int, int, int]:
+        """Unsatisfied blues, unsatisfied reds and the energy, as the kernel has kept them."""
+        reds = int(self._tally["unsatisfied_reds"])
+        return int(self._tally["unsatisfied"]) - reds, reds, int(self._tally["energy"])
+
+    @property
+    def frozen(self) -> bool:
+        return 0 in self.running_counts[:2]
+
+    def advance(self, stop: int, tuning: Tuning = _DEFAULT_TUNING) -> None:
+        """Go on to the first end of an epoch at or after `stop` steps, or until frozen."""
+        if self._model.update == "synchronous":
+            self._call(synchronous.advance, stop)
+        else:
+            self._call(asynchronous.advance, stop, tuple(tuning))
+
+    def state(self) -> State:
+        return State(
+            self.steps,
+            float(self._tally["time"]),
+            self.frozen,
+            self._stream_version,
+            self._arrays.samples[: self._tally["samples"] + 1].copy(),
+            self._arrays.generator.tobytes(),
+            pack(self._cells & cells.IS_RED),
+            pack(self._arrays.untouched),
+        )
+
+    def _call(self, entry_point: Callable[..., None], *rest: Any) -> None:
+        # Plain tuples: numba finds the type of a named one in Python, ten times more slowly.
+        neighbors = self._model.neighbors
+        arguments = (tuple(self._arrays), self._size, (0,) * neighbors, *rest)
+        if (entry_point, neighbors) not in _compiled:
+            _compiled[entry_point, neighbors] = compile_cached(entry_point, arguments)
+        _compiled[entry_point, neighbors](*arguments)
+
+
+def load_kernel(model: Model) -> None:
+    """Compile what this model needs, or load it from the cache."""
+    Realization.begin(model, 3, Start(), np.random.SeedSequence(0)).advance(0)

@@ -1,0 +1,44 @@
+"""Censuses of the lattice at the grid times. They draw no random numbers."""
+
+from hpc_schelling.kernel.board import Board
+from hpc_schelling.kernel.cells import IS_RED, RED_NEIGHBORS
+from hpc_schelling.kernel.primitives import SPAN, count_bits, inlined, jitted, matches, record_at
+
+
+@jitted
+def count_cells(board: Board, mask: int, value: int) -> int:
+    count = 0
+    for first in range(0, board.sites, SPAN):
+        count += count_bits(matches(board.cells, first, mask, value))
+    return count
+
+
+@jitted
+def write_sample(board: Board, wait: float) -> None:
+    """Fill the next row with the present state, as of `wait` after the last step."""
+    tally = board.tally
+    sample, z = record_at(board.samples, tally.samples), len(board.neighborhood)
+    for like in range(z + 1):
+        sample.census[0, like] = count_cells(board, IS_RED | RED_NEIGHBORS, z - like)
+        sample.census[1, like] = count_cells(board, IS_RED | RED_NEIGHBORS, IS_RED | like)
+    sample.untouched = tally.untouched
+    # Each swap has added N_u × 1/N_u to the first integral.
+    sample.unsatisfied_integral = tally.steps + tally.unsatisfied * wait
+    sample.energy_integral = tally.energy_integral + (
+        tally.epoch_energy_integral + tally.energy * wait
+    )
+
+
+@inlined
+def next_sample_time(board: Board) -> float:
+    """Measured from the start of the epoch."""
+    return board.grid[board.tally.samples] - board.tally.time
+
+
+@jitted
+def sample_through(board: Board, lifetime: float) -> None:
+    """Sample every grid time that falls within the present state's `lifetime`."""
+    tally = board.tally
+    while tally.epoch_time + lifetime > next_sample_time(board):
+        write_sample(board, next_sample_time(board) - tally.epoch_time)
+        tally.samples += 1

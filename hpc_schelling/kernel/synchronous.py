@@ -1,0 +1,84 @@
+"""Synchronous dynamics: a step swaps as many unsatisfied pairs as there are, all picked at once.
+
+A step of m swaps counts m towards the cap and adds m/N_u to t, as m single swaps would if N_u
+stood still.
+"""
+
+import numpy as np
+
+from hpc_schelling.kernel import pools
+from hpc_schelling.kernel.board import (
+    Board,
+    counts_after,
+    make_board,
+    rarer_unsatisfied,
+    swap,
+    touch_around,
+)
+from hpc_schelling.kernel.cells import NEEDS_POOL, POOLED, UNSATISFIED
+from hpc_schelling.kernel.epochs import begin_epoch, end_epoch
+from hpc_schelling.kernel.generator import below
+from hpc_schelling.kernel.primitives import jitted
+from hpc_schelling.kernel.sampling import sample_through, write_sample
+
+
+@jitted
+def _move_picks_to_front(board: Board, start: int, count: int, wanted: int) -> int:
+    """A partial shuffle that drops the satisfied agents it meets. Returns the pool's new size."""
+    pool, cursor = board.pool, board.tally.cursor
+    front, end = start, start + count
+    while front < start + wanted:
+        offset, cursor = below(end - front, board.generator, board.words, cursor)
+        site = pool[front + offset]
+        if board.cells[site] & UNSATISFIED:
+            pool[front + offset], pool[front] = pool[front], site
+            front += 1
+        else:
+            end -= 1
+            pool[front + offset] = pool[end]
+            board.cells[site] &= ~POOLED
+    board.tally.cursor = cursor
+    return end - start
+
+
+@jitted
+def _step(board: Board) -> None:
+    tally, pool, red_start = board.tally, board.pool, pools.red_start(board)
+    pairs = rarer_unsatisfied(tally)
+    lifetime = pairs / tally.unsatisfied
+    sample_through(board, lifetime)
+    tally.steps += pairs
+    tally.epoch_time += lifetime
+    tally.epoch_energy_integral += tally.energy * lifetime
+
+    tally.pooled_blues = _move_picks_to_front(board, 0, tally.pooled_blues, pairs)
+    tally.pooled_reds = _move_picks_to_front(board, red_start, tally.pooled_reds, pairs)
+    needs = 0
+    for k in range(pairs):
+        blue, red = pool[k], pool[red_start + k]
+        pool[k], pool[red_start + k] = red, blue
+        change = swap(board, blue, red)
+        needs |= change
+        tally.unsatisfied, tally.unsatisfied_reds, tally.energy = counts_after(
+            change, tally.unsatisfied, tally.unsatisfied_reds, tally.energy
+        )
+    if needs & NEEDS_POOL:
+        for k in range(pairs):
+            for site in (pool[k], pool[red_start + k]):
+                pools.admit_around(board, site)
+                if tally.untouched:
+                    touch_around(board, site)
+
+
+def advance(
+    memory: tuple[np.ndarray, ...], size: int, neighborhood: tuple[int, ...], stop: int
+) -> None:
+    """Run whole epochs until at least `stop` swaps are made or the lattice is frozen."""
+    board = make_board(memory, size, neighborhood)
+    while board.tally.steps < stop and rarer_unsatisfied(board.tally):
+        end = begin_epoch(board)
+        pools.fill(board)
+        while board.tally.steps < end and rarer_unsatisfied(board.tally):
+            _step(board)
+        end_epoch(board)
+    write_sample(board, 0.0)
