@@ -25,19 +25,20 @@ from hpc_schelling.kernel.primitives import choose, inlined, jitted, prefetch, r
 from hpc_schelling.kernel.sampling import next_sample_time, sample_through, write_sample
 
 GROUP = 4  # candidates examined between two branches
-PREFETCH_DISTANCE = 32  # words; the buffer is this much longer than a block
+PREFETCH_DISTANCE = 32  # words
+BUFFER = BLOCK + 2 * PREFETCH_DISTANCE  # prefetching reads zeros past the block
 MISSED = -1
 
 
 class Tuning(NamedTuple):
     """Any values give the exact dynamics, but each gives other trajectories."""
 
-    lattice_from: float = 0.2  # hit rate from which an epoch draws from the whole lattice
+    lattice_from: float = 0.17  # hit rate from which an epoch draws from the whole lattice
     lattice_until: float = 0.12  # and below which it changes to the pools
-    purge_below: float = 0.4  # hit rate of a pool
-    effort: float = 2.6  # roughly the hits to expect of the rarer color in each step
+    purge_below: float = 0.3  # hit rate of a pool
+    effort: float = 2.7  # roughly the hits to expect of the rarer color in each step
     words_per_plan: int = BLOCK
-    prefetch_from: int = 2**19  # sites
+    prefetch_from: int = 2**18  # sites
 
 
 @inlined
@@ -55,12 +56,19 @@ def _examine_lattice(board: Board, cursor: int, blue: int, red: int, far: bool) 
 
 
 @inlined
-def _examine_pool(board: Board, cursor: int, start: int, count: int, hit: int) -> int:
+def _examine_pool(board: Board, cursor: int, start: int, count: int, hit: int, far: bool) -> int:
     """A hit is kept as word × count, whose upper half is the slot."""
     for k in range(GROUP // 2):
         product = board.words[cursor + k] * count
         cell = board.cells[board.pool[start + (product >> 32)]]
         hit = choose(cell >= cells.UNSATISFIED, product, hit)
+    if far:
+        for k in range(GROUP // 2):
+            ahead = cursor + k + PREFETCH_DISTANCE
+            prefetch(board.pool, start + (board.words[ahead + PREFETCH_DISTANCE] * count >> 32))
+            site = board.pool[start + (board.words[ahead] * count >> 32)]
+            for row in (-1, 0, 1):
+                prefetch(board.cells, site + row * board.size)
     return hit
 
 
@@ -82,8 +90,8 @@ def _burst(board: Board, end: int, limit: int, candidates: int, pooled: bool, fa
         enough = min(cursor + candidates, BLOCK)
         while True:
             if pooled:
-                blue = _examine_pool(board, cursor, 0, tally.pooled_blues, blue)
-                red = _examine_pool(board, cursor + GROUP // 2, red_start, tally.pooled_reds, red)
+                blue = _examine_pool(board, cursor, 0, tally.pooled_blues, blue, far)
+                red = _examine_pool(board, cursor + GROUP // 2, red_start, tally.pooled_reds, red, far)
             else:
                 blue, red = _examine_lattice(board, cursor, blue, red, far)
             cursor += GROUP
@@ -124,17 +132,22 @@ def _words_to_sites(board: Board) -> None:
         board.words[k] = np.uint32(product >> 32) if np.uint32(product) >= surplus else sites
 
 
-@jitted
-def _purged_hit_rate(board: Board, purge_below: float) -> float:
-    """Purge each pool that has grown stale, and return the lower of their hit rates."""
+@inlined
+def _draws_per_hit(board: Board) -> float:
+    """In the pool where hits are rarer."""
     tally = board.tally
     reds, blues = tally.unsatisfied_reds, tally.unsatisfied - tally.unsatisfied_reds
-    if blues < purge_below * tally.pooled_blues:
-        tally.pooled_blues = pools.purge(board, 0, tally.pooled_blues, cells.UNSATISFIED)
-    if reds < purge_below * tally.pooled_reds:
-        start = pools.red_start(board)
-        tally.pooled_reds = pools.purge(board, start, tally.pooled_reds, cells.UNSATISFIED)
-    return min(blues / tally.pooled_blues, reds / tally.pooled_reds)
+    return max(tally.pooled_blues / blues, tally.pooled_reds / reds)
+
+
+@inlined
+def _tend_pools(board: Board, tuning: Tuning) -> float:
+    """Purge the pools if they are stale. Returns the draws per hit to expect until next time."""
+    before = _draws_per_hit(board)
+    if before * tuning.purge_below <= 1:
+        return before
+    pools.drop_satisfied(board)
+    return (before + 1) / 2  # they will go stale again
 
 
 @inlined
@@ -146,19 +159,22 @@ def _run_epoch(board: Board, tuning: Tuning) -> None:
         if tally.cursor >= limit:
             refill(board.generator, board.words)
             tally.cursor = 0
-            hit_rate = rarer_unsatisfied(tally) / board.sites
-            if not pooled and hit_rate < threshold:
+            draws = board.sites / rarer_unsatisfied(tally)
+            if not pooled and draws * threshold > 1:
                 pools.fill(board)
                 pooled = True
             threshold = tuning.lattice_until
             if pooled:
-                # A pool's candidate is a hit for its own color only, so half of them count.
-                hit_rate = _purged_hit_rate(board, tuning.purge_below) / 2
+                draws = _tend_pools(board, tuning)
             else:
                 _words_to_sites(board)
-            candidates = int(tuning.effort * (1 / hit_rate - 1))
+            # A fit to the cheapest number. A pool's candidates serve one color only.
+            candidates = int(tuning.effort * (draws - 0.55)) * (1 + pooled)
         sample_through(board, 1.0 / tally.unsatisfied)
-        if pooled:
+        # Constant flags give each case a loop of its own, free of the others' registers.
+        if pooled and far:
+            _burst(board, end, limit, candidates, True, True)
+        elif pooled:
             _burst(board, end, limit, candidates, True, False)
         else:
             _burst(board, end, limit, candidates, False, far)

@@ -20,6 +20,7 @@ TALLY = np.dtype(
         ("last_blue", "i8"),  # the sites of the last swap that may have touched one
         ("last_red", "i8"),
         ("samples", "i8"),
+        ("filming", "i8"),  # whether each sample also keeps the lattice
         # Sums restart in every epoch, so that small terms are never added to a large total.
         ("epoch_time", "f8"),
         ("epoch_energy_integral", "f8"),
@@ -45,6 +46,7 @@ class Arrays(NamedTuple):
     words: np.ndarray
     grid: np.ndarray
     samples: np.ndarray
+    film: np.ndarray
 
 
 class Board(NamedTuple):
@@ -59,6 +61,7 @@ class Board(NamedTuple):
     words: Pointer
     grid: Pointer
     samples: Pointer
+    film: Pointer
     size: int
     sites: int
     neighborhood: tuple[int, ...]  # as long as the neighborhood, which makes that part of the type
@@ -66,7 +69,7 @@ class Board(NamedTuple):
 
 @numba.njit(inline="always")  # a real call would return a copy of the tally
 def make_board(memory: tuple[np.ndarray, ...], size: int, neighborhood: tuple[int, ...]) -> Board:
-    tally, sites, untouched, table, pool, generator, words, grid, samples = memory
+    tally, sites, untouched, table, pool, generator, words, grid, samples, film = memory
     return Board(
         record_at(pointer(tally), 0),
         pointer(sites),
@@ -77,6 +80,7 @@ def make_board(memory: tuple[np.ndarray, ...], size: int, neighborhood: tuple[in
         pointer(words),
         pointer(grid),
         pointer(samples),
+        pointer(film),
         size,
         size * size,
         neighborhood,

@@ -48,8 +48,8 @@ def fill(board: Board) -> None:
     board.tally.pooled_blues, board.tally.pooled_reds = blue_end, red_end - red_start(board)
 
 
-@jitted
-def purge(board: Board, start: int, count: int, keep: int) -> int:
+@inlined
+def _purge(board: Board, start: int, count: int, keep: int) -> int:
     """Drop a pool's agents but those whose cell has the bit `keep`; return how many stay."""
     end = start
     for slot in range(start, start + count):
@@ -62,8 +62,18 @@ def purge(board: Board, start: int, count: int, keep: int) -> int:
     return end - start
 
 
+@inlined
+def _purge_both(board: Board, keep: int) -> None:
+    tally = board.tally
+    tally.pooled_blues = _purge(board, 0, tally.pooled_blues, keep)
+    tally.pooled_reds = _purge(board, red_start(board), tally.pooled_reds, keep)
+
+
+@jitted
+def drop_satisfied(board: Board) -> None:
+    _purge_both(board, UNSATISFIED)
+
+
 @jitted
 def empty(board: Board) -> None:
-    tally = board.tally
-    tally.pooled_blues = purge(board, 0, tally.pooled_blues, 0)
-    tally.pooled_reds = purge(board, red_start(board), tally.pooled_reds, 0)
+    _purge_both(board, 0)

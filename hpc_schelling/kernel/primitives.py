@@ -78,7 +78,8 @@ def rarely(typing: Any, condition: Any) -> Any:
 @operation
 def prefetch(typing: Any, base: Any, index: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        address, word = builder.gep(arguments[0], [arguments[1]]), ir.IntType(32)
+        word = ir.IntType(32)
+        address = builder.bitcast(builder.gep(arguments[0], [arguments[1]]), cgutils.voidptr_t)
         kind = ir.FunctionType(ir.VoidType(), [address.type, word, word, word])
         fetch = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
         builder.call(fetch, [address, word(0), word(3), word(1)])  # read, keep close, data

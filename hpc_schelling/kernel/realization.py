@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from hpc_schelling.kernel import asynchronous, cells, synchronous
-from hpc_schelling.kernel.asynchronous import PREFETCH_DISTANCE, Tuning
+from hpc_schelling.kernel.asynchronous import BUFFER, Tuning
 from hpc_schelling.kernel.board import TALLY, Arrays
 from hpc_schelling.kernel.cache import compile_cached
-from hpc_schelling.kernel.generator import BLOCK, LANES, seeded_state
+from hpc_schelling.kernel.generator import LANES, seeded_state
 from hpc_schelling.kernel.pools import SCRATCH_ENTRIES
 from hpc_schelling.kernel.preparation import prepare
 from hpc_schelling.kernel.primitives import SPAN
@@ -37,9 +37,10 @@ class Realization:
             table=cells.transition_table(model),
             pool=np.empty(lattice.size + SCRATCH_ENTRIES, np.uint32),
             generator=generator,
-            words=np.zeros(BLOCK + PREFETCH_DISTANCE, np.uint32),
+            words=np.zeros(BUFFER, np.uint32),
             grid=TIME_GRID,
             samples=np.empty(len(TIME_GRID), sample_type(model.neighbors)),
+            film=np.empty(0, np.uint8),
         )
         self._tally = self._arrays.tally[0]
         self._cells = self._arrays.cells[: lattice.size]
@@ -53,9 +54,13 @@ class Realization:
         start: Start,
         seed: np.random.SeedSequence,
         track_disturbed: bool = False,
+        film: bool = False,
     ) -> "Realization":
         untouched = np.ones(size * size * track_disturbed, np.uint8)
         self = cls(model, start.lattice(size), untouched, seeded_state(seed))
+        if film:
+            self._arrays = self._arrays._replace(film=np.empty(len(TIME_GRID) * size**2, np.uint8))
+            self._tally["filming"] = 1
         flips = (model.reds(size), 0) if start.kind == RANDOM else (start.defects, start.defects)
         self._call(prepare, track_disturbed, True, *flips)
         return self
@@ -86,6 +91,11 @@ class Realization:
     @property
     def frozen(self) -> bool:
         return 0 in self.running_counts[:2]
+
+    @property
+    def film(self) -> np.ndarray:
+        """The lattice at each grid time so far, if begun with `film`."""
+        return self._arrays.film.reshape(-1, self._size, self._size)[: self._tally["samples"]].copy()
 
     def advance(self, stop: int, tuning: Tuning = _DEFAULT_TUNING) -> None:
         """Go on to the first end of an epoch at or after `stop` steps, or until frozen."""

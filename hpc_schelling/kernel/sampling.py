@@ -22,6 +22,9 @@ def write_sample(board: Board, wait: float) -> None:
         sample.census[0, like] = count_cells(board, IS_RED | RED_NEIGHBORS, z - like)
         sample.census[1, like] = count_cells(board, IS_RED | RED_NEIGHBORS, IS_RED | like)
     sample.untouched = tally.untouched
+    if tally.filming:
+        for site in range(board.sites):
+            board.film[tally.samples * board.sites + site] = board.cells[site] & IS_RED != 0
     # Each swap has added N_u × 1/N_u to the first integral.
     sample.unsatisfied_integral = tally.steps + tally.unsatisfied * wait
     sample.energy_integral = tally.energy_integral + (

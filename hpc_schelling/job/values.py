@@ -1,0 +1,149 @@
+"""Checks of single values in a job. Each failure says what to write instead."""
+
+import difflib
+import re
+from collections.abc import Collection
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Integral, Real
+from typing import Any
+
+from hpc_schelling.errors import InputError
+from hpc_schelling.model.rules import ALL_RULES, NEIGHBORHOODS, RULE_CLASSES
+
+MAX_RANGE_POINTS = 10_000
+
+
+def shown(value: Any) -> str:
+    """A value as it would stand in a job file."""
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(shown, value))}]"
+    if isinstance(value, dict):
+        return f"{{{', '.join(f'{key} = {shown(item)}' for key, item in value.items())}}}"
+    if isinstance(value, bool):
+        return str(value).lower()
+    return f'"{value}"' if isinstance(value, str) else str(value)
+
+
+def suggestion(word: str, known: Collection[str]) -> str:
+    if close := difflib.get_close_matches(word, known, n=1):
+        return f"did you mean `{close[0]}`?"
+    return f"choose from {', '.join(known)}"
+
+
+def as_list(value: Any) -> list[Any]:
+    items = list(value) if isinstance(value, list | tuple) else [value]
+    if not items:
+        raise InputError("the list is empty; give at least one value")
+    return items
+
+
+def with_known_keys(table: dict[str, Any], known: Collection[str]) -> dict[str, Any]:
+    """The table with its keys in their usual spelling."""
+    result: dict[str, Any] = {}
+    for written, value in table.items():
+        key = written.strip().lower().replace("-", "_")
+        if key not in known:
+            stated = "" if isinstance(value, dict | list) else f" = {shown(value)}"
+            raise InputError(f"unknown key `{written}`{stated}; {suggestion(key, known)}")
+        if key in result:
+            raise InputError(f"`{key}` is given twice; keep one")
+        result[key] = value
+    return result
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, Real | Decimal) and not isinstance(value, bool) and value == value
+
+
+def whole_number(value: Any, lowest: int, highest: int) -> int:
+    if not _is_number(value):
+        quoted = ", without quotes" if isinstance(value, str) else ""
+        raise InputError(f"{shown(value)} is not a number; write a whole number{quoted}")
+    if not lowest <= value <= highest:
+        raise InputError(f"{shown(value)} is out of range; use {lowest:,} to {highest:,}")
+    if value != int(value):
+        raise InputError(f"{shown(value)} is not a whole number; round it")
+    return int(value)
+
+
+def flag(value: Any) -> bool:
+    if not isinstance(value, bool):
+        raise InputError("write true or false, without quotes")
+    return value
+
+
+def normal_name(value: Any) -> str:
+    return re.sub(r"[\s_]+", "-", str(value).strip().lower())
+
+
+def choice(value: Any, known: Collection[str]) -> str:
+    if (name := normal_name(value)) not in known:
+        raise InputError(f"{shown(value)} is not known; {suggestion(name, known)}")
+    return name
+
+
+def rules(value: Any, neighborhood: str) -> list[str]:
+    return [rule for item in as_list(value) for rule in _expand_rule(item, neighborhood)]
+
+
+def _expand_rule(value: Any, neighborhood: str) -> Collection[str]:
+    digits = len(NEIGHBORHOODS[neighborhood]) + 1
+    text = re.sub(r"\s", "", str(value)).lower()
+    if not isinstance(value, str) and not (isinstance(value, Integral) and len(text) == digits):
+        example = text.zfill(digits) if re.fullmatch("[01]+", text) else "1".zfill(digits)
+        raise InputError(
+            f"{shown(value)} is not a rule of {digits} digits; a number loses its leading zeros, "
+            f'so write rules in quotes, as "{example}"'
+        )
+    if text == "all":
+        return [f"{number:0{digits}b}" for number in range(2**digits)]
+    if text in RULE_CLASSES:
+        if digits != len(ALL_RULES[0]):
+            raise InputError(f'"{text}" names von Neumann rules; list the {neighborhood} rules')
+        return RULE_CLASSES[text]
+    if not re.fullmatch(r"[01]+(/[01]+)?", text):
+        if text[:1].isalpha():
+            raise InputError(f'"{value}" is not known; {suggestion(text, ["all", *RULE_CLASSES])}')
+        raise InputError(f'"{value}" is not a rule; write {digits} digits, each 0 or 1')
+    for part in text.split("/"):
+        if len(part) != digits:
+            fits = [name for name, each in NEIGHBORHOODS.items() if len(each) + 1 == len(part)]
+            mend = f'; did you mean neighborhood = "{fits[0]}"?' if fits else ""
+            raise InputError(
+                f'"{part}" has {len(part)} digits, and a {neighborhood} rule has {digits}{mend}'
+            )
+    return [text]
+
+
+def fractions(value: Any) -> list[Fraction]:
+    """A number, a list, or a range {from, to, step} that includes `to`."""
+    return [
+        share
+        for item in as_list(value)
+        for share in (_fraction_range(item) if isinstance(item, dict) else [_fraction(item)])
+    ]
+
+
+def _fraction(value: Any) -> Fraction:
+    # Going through the digits as written makes 0.29 × 100 exactly 29.
+    is_ratio = isinstance(value, str) and re.fullmatch(r"\d+/[1-9]\d*", value)
+    number = Fraction(value) if is_ratio else value
+    if not (_is_number(number) and 1e-12 < number < 1):
+        raise InputError(f'{shown(value)} is not a number between 0 and 1, such as 0.35 or "1/3"')
+    return Fraction(str(number))
+
+
+def _fraction_range(table: dict[str, Any]) -> list[Fraction]:
+    names = ("from", "to", "step")
+    if sorted(key.lower() for key in table) != sorted(names):
+        raise InputError("write a range as { from = 0.1, to = 0.5, step = 0.05 }")
+    bounds = with_known_keys(table, names)
+    first, last, step = (_fraction(bounds[name]) for name in names)
+    count = (last - first) // step + 1
+    if not 1 <= count <= MAX_RANGE_POINTS:
+        raise InputError(
+            f"the range has {max(count, 0):,} points; `from` must not exceed `to`, "
+            f"and `step` may give at most {MAX_RANGE_POINTS:,}"
+        )
+    return [first + k * step for k in range(count)]

@@ -1,0 +1,117 @@
+"""Checkpoint files are sequences of frames: a header, a table of entries, then their payloads.
+
+The header, the table and each payload have their own checksum. So tables can be read without
+payloads, and a flipped bit in a payload costs one realization.
+"""
+
+import os
+import struct
+import zlib
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+
+from hpc_schelling.errors import InputError
+from hpc_schelling.storage.records import ENTRY, LOCATED, Record
+
+CHECKPOINT_VERSION = 1
+_MAGIC = b"\x89SCHELL\n"
+# magic, version, entries, table checksum, journal length; later versions must keep this header
+_HEADER = struct.Struct("<8sIIIQ")
+_SEARCH_BYTES = 1 << 20
+
+
+def build_frame(records: Sequence[Record], journal_length: int = 0) -> bytes:
+    table = np.array([record.entry for record in records], ENTRY).tobytes()
+    header = _HEADER.pack(
+        _MAGIC, CHECKPOINT_VERSION, len(records), zlib.crc32(table), journal_length
+    )
+    payloads = (record.payload for record in records)
+    return b"".join((header, _checksum(header), table, *payloads))
+
+
+def require_known_version(path: Path | str, version: int) -> None:
+    if version > CHECKPOINT_VERSION:
+        raise InputError(
+            f"{path} has checkpoint version {version}, newer than the {CHECKPOINT_VERSION} that "
+            "this hpc-schelling reads; upgrade hpc-schelling"
+        )
+
+
+@dataclass
+class Contents:
+    entries: np.ndarray = field(default_factory=lambda: np.empty(0, LOCATED))  # the sound ones
+    exists: bool = False
+    end: int = 0  # of the last whole frame
+    has_holes: bool = False  # something before `end` is damaged
+    journal_length: int = 0  # as the last frame states it
+
+
+def scan(path: Path, slot: int, *, verify: bool) -> Contents:
+    """Find all that is sound in a file. Payloads are read only to `verify` them."""
+    try:
+        file = path.open("rb")
+    except FileNotFoundError:
+        return Contents()
+    contents = Contents(exists=True)
+    tables = [contents.entries]
+    with file:
+        size, position = os.fstat(file.fileno()).st_size, 0
+        while position < size:
+            if not (frame := _read_table(file, position)):
+                position = _next_magic(file, position + 1, size)
+                continue
+            table, contents.journal_length = frame
+            located, end = _locate(table, slot, file.tell())
+            sound = located["offset"] + located["length"] <= size
+            if verify:
+                pairs = zip(table["length"].tolist(), table["checksum"].tolist(), strict=True)
+                sound &= np.array([zlib.crc32(file.read(n)) == crc for n, crc in pairs], bool)
+            tables.append(located[sound])
+            if end <= size:
+                contents.has_holes |= position != contents.end or not sound.all()
+                contents.end = end
+            position = end
+    contents.entries = np.concatenate(tables)
+    return contents
+
+
+def read_payload(file: BinaryIO, offset: int, length: int, checksum: int) -> bytes | None:
+    payload = os.pread(file.fileno(), length, offset)
+    return payload if zlib.crc32(payload) == checksum else None
+
+
+def _checksum(data: bytes) -> bytes:
+    return zlib.crc32(data).to_bytes(4, "little")
+
+
+def _read_table(file: BinaryIO, position: int) -> tuple[np.ndarray, int] | None:
+    file.seek(position)
+    header, checksum = file.read(_HEADER.size), file.read(4)
+    if not header.startswith(_MAGIC) or checksum != _checksum(header):
+        return None
+    _, version, count, table_checksum, journal_length = _HEADER.unpack(header)
+    require_known_version(file.name, version)
+    table = file.read(count * ENTRY.itemsize)
+    if len(table) < count * ENTRY.itemsize or zlib.crc32(table) != table_checksum:
+        return None
+    return np.frombuffer(table, ENTRY), journal_length
+
+
+def _locate(table: np.ndarray, slot: int, first_payload: int) -> tuple[np.ndarray, int]:
+    located = np.empty(len(table), LOCATED)
+    located[list(ENTRY.names or ())] = table
+    ends = first_payload + np.cumsum(table["length"], dtype=np.int64)
+    located["slot"], located["offset"] = slot, ends - table["length"]
+    return located, int(ends[-1]) if len(table) else first_payload
+
+
+def _next_magic(file: BinaryIO, position: int, size: int) -> int:
+    for start in range(position, size, _SEARCH_BYTES):
+        file.seek(start)
+        if (found := file.read(_SEARCH_BYTES + len(_MAGIC)).find(_MAGIC)) >= 0:
+            return start + found
+    return size

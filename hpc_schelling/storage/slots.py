@@ -1,0 +1,115 @@
+"""A slot is the pair of checkpoint files that one rank writes.
+
+The journal only grows, and holds the realizations that have ended. The head is replaced at each
+checkpoint. It holds the one in progress and the journal's length, which tells a journal that has
+lost its end from one that was killed while growing.
+"""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from hpc_schelling.errors import RunError
+from hpc_schelling.storage import frames
+from hpc_schelling.storage.files import CHECKPOINTS, replacing, sync, writing
+from hpc_schelling.storage.records import ENTRY, Record
+
+FRAME_BYTES = 8 << 20  # of records held in memory before they are written
+
+
+class Survey(NamedTuple):
+    entries: np.ndarray
+    complaints: list[str]
+
+
+def slots_on_disk(folder: Path) -> int:
+    numbers = (path.stem.removeprefix("rank-") for path in (folder / CHECKPOINTS).glob("rank-*"))
+    return max((int(number) + 1 for number in numbers if number.isdigit()), default=0)
+
+
+class Slot:
+    def __init__(self, folder: Path, number: int) -> None:
+        self.number = number
+        self.journal = folder / CHECKPOINTS / f"rank-{number:05d}.journal"
+        self.head = self.journal.with_suffix(".head")
+
+    def commit(self, ended: Sequence[Record], in_progress: Sequence[Record] = ()) -> None:
+        """Once this returns, the records survive a crash. If it fails, all earlier ones do."""
+        with writing(self.journal):
+            length = self.journal.stat().st_size
+            if ended:
+                with self.journal.open("ab") as file:
+                    length += file.write(frames.build_frame(ended))
+                sync(self.journal)
+        with replacing(self.head) as file:
+            file.write(frames.build_frame(in_progress, length))
+
+    def survey(self, *, verify: bool, expected: bool) -> Survey:
+        """What the slot holds. It changes nothing, so it is safe while a run writes."""
+        head, journal = self._scan(verify)
+        complaints = self._complaints(head, journal) if expected else []
+        return Survey(np.concatenate((journal.entries, head.entries)), complaints)
+
+    def recover(self, *, expected: bool) -> Survey:
+        """Leave all that is sound in a clean journal, where any rank may read it.
+
+        `expected` says that an earlier run is known to have made the files.
+        """
+        head, journal = self._scan(verify=True)
+        complaints = self._complaints(head, journal) if expected else []
+        sound_past_end = (journal.entries["offset"] >= journal.end).any()
+        if journal.has_holes or not journal.exists or sound_past_end:
+            with replacing(self.journal) as file:
+                for batch in _batches(self.journal, journal.entries):
+                    file.write(frames.build_frame(batch))
+        else:
+            with writing(self.journal), self.journal.open("r+b") as file:
+                file.truncate(journal.end)
+        self.commit([record for batch in _batches(self.head, head.entries) for record in batch])
+        return Survey(frames.scan(self.journal, self.number, verify=False).entries, complaints)
+
+    def read(self, entries: np.ndarray) -> list[bytes]:
+        """The payloads of entries in the journal."""
+        return _payloads(self.journal, entries)
+
+    def _scan(self, verify: bool) -> tuple[frames.Contents, frames.Contents]:
+        # The head first, so that a journal that grows meanwhile is never shorter than it says.
+        try:
+            head = frames.scan(self.head, self.number, verify=verify)
+            return head, frames.scan(self.journal, self.number, verify=verify)
+        except OSError as error:
+            raise RunError(f"cannot read {error.filename or self.journal}: {error.strerror}") from None
+
+    def _complaints(self, head: frames.Contents, journal: frames.Contents) -> list[str]:
+        complaints = []
+        for path, contents, length in (
+            (self.head, head, 1),
+            (self.journal, journal, head.journal_length),
+        ):
+            if not contents.exists:
+                complaints.append(f"{path} is missing")
+            elif contents.has_holes or contents.end < length:
+                complaints.append(f"{path} is truncated or damaged")
+        return complaints
+
+
+def _payloads(path: Path, entries: np.ndarray) -> list[bytes]:
+    try:
+        with path.open("rb") as file:
+            places = entries[["offset", "length", "checksum"]].tolist()
+            payloads = [frames.read_payload(file, *place) for place in places]
+    except OSError as error:
+        raise RunError(f"cannot read {path}: {error.strerror}; run again") from None
+    if None in payloads:
+        raise RunError(f"{path} is damaged; run again to compute what it has lost")
+    return [payload for payload in payloads if payload is not None]
+
+
+def _batches(path: Path, entries: np.ndarray) -> Iterator[list[Record]]:
+    frame_of = np.cumsum(entries["length"], dtype=np.int64) // FRAME_BYTES
+    for frame in np.unique(frame_of):
+        batch = entries[frame_of == frame]
+        fields = batch[list(ENTRY.names or ())].tolist()
+        yield [Record(*pair) for pair in zip(fields, _payloads(path, batch), strict=True)]
