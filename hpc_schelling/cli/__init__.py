@@ -1,37 +1,62 @@
 """The command line: argument parsing and printing, nothing else.
 
-Command modules import their layers inside their handlers, which keeps `--help` quick.
+Handlers import their layers when called, which keeps `--help` quick.
 """
 
 import argparse
 import os
 import sys
+import time
 from collections.abc import Sequence
+from typing import NoReturn
 
+from hpc_schelling.cli import campaigns, cluster, jobs
 from hpc_schelling.errors import InputError, RunError
+from hpc_schelling.run.launcher import is_spokesman
 from hpc_schelling.version import __version__
 
 EXIT_FAILED, EXIT_BAD_INPUT = 1, 2
 
 
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}; see `{self.prog} --help`")
+
+
 def build_parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
+    parser = _Parser(
         prog="hpc-schelling", description="Simulate and analyze extended Schelling models."
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in ():
+    for module in (jobs, campaigns, cluster):
         module.add_commands(commands)
     return parser
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    arguments = build_parser().parse_args(argv)
     try:
+        arguments = _parse(argv)
         return arguments.handler(arguments) or 0
     except (InputError, RunError) as error:
-        print(f"hpc-schelling: {error}", file=sys.stderr)
+        if is_spokesman():
+            print(f"hpc-schelling: {error}", file=sys.stderr, flush=True)
+        else:
+            time.sleep(1)  # a launcher kills all ranks once one fails, so let the first speak
         return EXIT_BAD_INPUT if isinstance(error, InputError) else EXIT_FAILED
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return EXIT_FAILED
+    except KeyboardInterrupt:
+        return EXIT_FAILED
+
+
+def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
+    words = list(sys.argv[1:] if argv is None else argv)
+    if words[:1] != ["submit"]:
+        return build_parser().parse_args(words)
+    # What `submit` does not know is for sbatch, and so is all that follows `--`.
+    cut = words.index("--") if "--" in words else len(words)
+    arguments, unknown = build_parser().parse_known_args(words[:cut])
+    arguments.sbatch_options = unknown + words[cut + 1 :]
+    return arguments

@@ -91,7 +91,9 @@ def _burst(board: Board, end: int, limit: int, candidates: int, pooled: bool, fa
         while True:
             if pooled:
                 blue = _examine_pool(board, cursor, 0, tally.pooled_blues, blue, far)
-                red = _examine_pool(board, cursor + GROUP // 2, red_start, tally.pooled_reds, red, far)
+                red = _examine_pool(
+                    board, cursor + GROUP // 2, red_start, tally.pooled_reds, red, far
+                )
             else:
                 blue, red = _examine_lattice(board, cursor, blue, red, far)
             cursor += GROUP

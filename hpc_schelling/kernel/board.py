@@ -7,7 +7,17 @@ import numpy as np
 from numba import types
 
 from hpc_schelling.kernel import cells
-from hpc_schelling.kernel.primitives import Pointer, Record, choose, inlined, operation, pointer, rarely, record_at, jitted
+from hpc_schelling.kernel.primitives import (
+    Pointer,
+    Record,
+    choose,
+    inlined,
+    jitted,
+    operation,
+    pointer,
+    rarely,
+    record_at,
+)
 from hpc_schelling.model.rules import NEIGHBORHOODS
 
 TALLY = np.dtype(

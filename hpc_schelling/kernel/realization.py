@@ -95,7 +95,9 @@ class Realization:
     @property
     def film(self) -> np.ndarray:
         """The lattice at each grid time so far, if begun with `film`."""
-        return self._arrays.film.reshape(-1, self._size, self._size)[: self._tally["samples"]].copy()
+        return self._arrays.film.reshape(-1, self._size, self._size)[
+            : self._tally["samples"]
+        ].copy()
 
     def advance(self, stop: int, tuning: Tuning = _DEFAULT_TUNING) -> None:
         """Go on to the first end of an epoch at or after `stop` steps, or until frozen."""

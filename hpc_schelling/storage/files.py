@@ -10,6 +10,7 @@ from typing import BinaryIO
 from hpc_schelling.errors import RunError
 
 CHECKPOINTS = "checkpoints"
+FULL_DISK = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 @contextmanager
@@ -18,7 +19,7 @@ def writing(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        is_full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+        is_full = error.errno in FULL_DISK
         cause = os.strerror(error.errno) if error.errno else str(error)
         mend = "The disk or quota is full; free some space" if is_full else "Mend that"
         raise RunError(

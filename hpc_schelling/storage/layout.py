@@ -16,6 +16,7 @@ from hpc_schelling.version import __version__
 
 FORMAT = "hpc-schelling results"
 FORMAT_VERSION = 1
+_METADATA_BYTES = 32_000  # of one group, generously
 
 
 class Column(NamedTuple):
@@ -73,7 +74,7 @@ def axis_lengths(ensemble: Ensemble, times: int) -> dict[str, int]:
 
 def stored_bytes(ensemble: Ensemble, times: int) -> int:
     lengths = axis_lengths(ensemble, times)
-    return sum(
+    return _METADATA_BYTES + sum(
         np.dtype(column.dtype).itemsize * int(np.prod([lengths[axis] for axis in column.axes]))
         for column in columns(ensemble).values()
     )
@@ -104,19 +105,23 @@ def create_empty(
             _create_group(file.create_group(ensemble.name), ensemble, length)
 
 
-def _create_group(group: h5py.Group, ensemble: Ensemble, times: int) -> None:
+def group_attributes(ensemble: Ensemble) -> dict[str, str | float]:
     model = ensemble.model
-    group.attrs.update(
-        rule=model.rule,
-        size=ensemble.size,
-        sweeps=ensemble.sweeps,
-        neighborhood=model.neighborhood,
-        red_fraction=float(model.red_fraction),
-        reds=model.reds(ensemble.size),
-        update=model.update,
-        start=ensemble.start.name,
-        defects=ensemble.start.defects,
-    )
+    return {
+        "rule": model.rule,
+        "size": ensemble.size,
+        "sweeps": ensemble.sweeps,
+        "neighborhood": model.neighborhood,
+        "red_fraction": float(model.red_fraction),
+        "reds": model.reds(ensemble.size),
+        "update": model.update,
+        "start": ensemble.start.name,
+        "defects": ensemble.start.defects,
+    }
+
+
+def _create_group(group: h5py.Group, ensemble: Ensemble, times: int) -> None:
+    group.attrs.update(group_attributes(ensemble))
     lengths, scales = axis_lengths(ensemble, times), {}
     for axis, length in lengths.items():
         values = TIME_GRID[:length] if axis == "time" else np.arange(length)

@@ -24,7 +24,11 @@ class Manifest(NamedTuple):
 
 def write_manifest(folder: Path, manifest: Manifest) -> None:
     finished = manifest.finished and manifest.finished.to_json()
-    body = {"job": manifest.job.to_json(), "finished": finished, "slots": manifest.slots}
+    body: dict[str, object] = {
+        "job": manifest.job.to_json(),
+        "finished": finished,
+        "slots": manifest.slots,
+    }
     body["version"] = CHECKPOINT_VERSION
     text = json.dumps({**body, "checksum": _checksum(body)}, indent=1)
     for name in _COPIES:

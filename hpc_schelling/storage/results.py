@@ -10,6 +10,7 @@ import h5py
 
 from hpc_schelling.errors import InputError
 from hpc_schelling.job.ensemble import Job
+from hpc_schelling.storage.files import CHECKPOINTS
 from hpc_schelling.storage.layout import FORMAT, FORMAT_VERSION
 
 if TYPE_CHECKING:
@@ -45,9 +46,17 @@ def open_results(source: str | os.PathLike[str]) -> "xr.DataTree":
     return xr.open_datatree(path, engine="h5netcdf", driver_kwds={"locking": False})
 
 
+def finished_job(folder: Path) -> Job | None:
+    """The job whose complete results the folder holds, if any."""
+    if not os.path.exists(folder / RESULTS_NAME):  # noqa: PTH110 - never raises
+        return None
+    with read_results(folder) as results:
+        return results.job if results.file.attrs["complete"] else None
+
+
 def _open_hdf5(path: Path) -> h5py.File:
     if not path.exists():
-        unfinished = (path.parent / "checkpoints").is_dir()
+        unfinished = (path.parent / CHECKPOINTS).is_dir()
         advice = "; finish the run, or use `hpc-schelling collect`" if unfinished else ""
         raise InputError(f"{path} is missing{advice}")
     try:

@@ -14,7 +14,7 @@ import numpy as np
 from hpc_schelling.errors import RunError
 from hpc_schelling.storage import frames
 from hpc_schelling.storage.files import CHECKPOINTS, replacing, sync, writing
-from hpc_schelling.storage.records import ENTRY, Record
+from hpc_schelling.storage.records import ENTRY, LOCATED, Record
 
 FRAME_BYTES = 8 << 20  # of records held in memory before they are written
 
@@ -27,6 +27,12 @@ class Survey(NamedTuple):
 def slots_on_disk(folder: Path) -> int:
     numbers = (path.stem.removeprefix("rank-") for path in (folder / CHECKPOINTS).glob("rank-*"))
     return max((int(number) + 1 for number in numbers if number.isdigit()), default=0)
+
+
+def survey_all(folder: Path, slots: int, *, verify: bool) -> Survey:
+    surveys = [Slot(folder, number).survey(verify=verify) for number in range(slots)]
+    entries = [np.empty(0, LOCATED), *(survey.entries for survey in surveys)]
+    return Survey(np.concatenate(entries), [c for survey in surveys for c in survey.complaints])
 
 
 class Slot:
@@ -46,11 +52,11 @@ class Slot:
         with replacing(self.head) as file:
             file.write(frames.build_frame(in_progress, length))
 
-    def survey(self, *, verify: bool, expected: bool) -> Survey:
+    def survey(self, *, verify: bool) -> Survey:
         """What the slot holds. It changes nothing, so it is safe while a run writes."""
         head, journal = self._scan(verify)
-        complaints = self._complaints(head, journal) if expected else []
-        return Survey(np.concatenate((journal.entries, head.entries)), complaints)
+        entries = np.concatenate((journal.entries, head.entries))
+        return Survey(entries, self._complaints(head, journal))
 
     def recover(self, *, expected: bool) -> Survey:
         """Leave all that is sound in a clean journal, where any rank may read it.
@@ -80,7 +86,9 @@ class Slot:
             head = frames.scan(self.head, self.number, verify=verify)
             return head, frames.scan(self.journal, self.number, verify=verify)
         except OSError as error:
-            raise RunError(f"cannot read {error.filename or self.journal}: {error.strerror}") from None
+            raise RunError(
+                f"cannot read {error.filename or self.journal}: {error.strerror}"
+            ) from None
 
     def _complaints(self, head: frames.Contents, journal: frames.Contents) -> list[str]:
         complaints = []

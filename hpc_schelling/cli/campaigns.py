@@ -1,0 +1,78 @@
+"""Commands on an output folder: run, status and collect."""
+
+import argparse
+import os
+
+from hpc_schelling.cli import options
+from hpc_schelling.cli.tables import print_json, print_table
+from hpc_schelling.run.durations import format_duration
+
+EXIT_STOPPED = 75
+
+
+def add_commands(commands: options.Commands) -> None:
+    options.add_run_options(options.add_command(commands, "run", run))
+    parser = options.add_command(commands, "status", status)
+    options.add_folder(parser)
+    options.add_json(parser)
+    options.add_folder(options.add_command(commands, "collect", collect))
+
+
+def run(arguments: argparse.Namespace) -> int:
+    """Run a job, or go on with it.
+
+    Start it with mpirun or srun to use many cores. Exit status: 0 done, 2 bad input, 75 stopped
+    in good order, 1 anything else.
+    """
+    from hpc_schelling.run.stopping import Stopper
+
+    # Before the slow imports, and never undone: an early or a late signal must not kill a rank.
+    stopper = Stopper()
+    stopper.listen()
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # else every rank starts a thread per core
+
+    from hpc_schelling.job.jobfile import load_job
+    from hpc_schelling.run.campaign import Settings, run_campaign
+
+    settings = Settings(arguments.checkpoint_every, arguments.walltime, arguments.schedule)
+    finished = run_campaign(lambda: load_job(arguments.job), arguments.output, settings, stopper)
+    stopper.ignore()
+    return 0 if finished else EXIT_STOPPED
+
+
+def status(arguments: argparse.Namespace) -> None:
+    """Show how far a campaign has come."""
+    from hpc_schelling.run.status import campaign_status
+
+    found = campaign_status(arguments.folder)
+    if arguments.json:
+        print_json(found)
+        return
+    print_table(
+        ("ensemble", "complete", "begun", "core time left"),
+        (
+            (
+                row["name"],
+                f"{row['complete']}/{row['realizations']}",
+                row["begun"],
+                format_duration(3600 * row["core_hours_left"]),
+            )
+            for row in found["ensembles"]
+        ),
+    )
+    print(f"\n{found['complete']:,} of {found['realizations']:,} realizations complete")
+    for complaint in found["damaged"]:
+        print(f"warning: {complaint}")
+    if found["finished"]:
+        print("finished")
+    else:
+        state = f"running ({found['holder']})" if found["running"] else "not running"
+        left = format_duration(found["seconds_left"])
+        print(f"{state}; about {left} left on {found['ranks']} rank(s)")
+
+
+def collect(arguments: argparse.Namespace) -> None:
+    """Write results.h5 from an unfinished campaign."""
+    from hpc_schelling.run.collect import collect as collect_results
+
+    collect_results(arguments.folder)

@@ -1,0 +1,89 @@
+"""Commands for before a run: init, rules and plan."""
+
+import argparse
+from pathlib import Path
+
+from hpc_schelling.cli import options
+from hpc_schelling.cli.tables import format_bytes, print_json, print_table
+from hpc_schelling.errors import InputError
+from hpc_schelling.model.rules import ALL_RULES, Model, paper_class
+from hpc_schelling.run.durations import format_duration
+
+
+def add_commands(commands: options.Commands) -> None:
+    parser = options.add_command(commands, "init", init)
+    parser.add_argument("job", type=Path, nargs="?", default="job.toml", help="default: job.toml")
+    options.add_json(options.add_command(commands, "rules", rules))
+    parser = options.add_command(commands, "plan", plan)
+    options.add_job(parser)
+    parser.add_argument(
+        "--ranks", type=options.whole_number(1), action="append", metavar="N", help="may repeat"
+    )
+    parser.add_argument(
+        "--pilot",
+        type=options.duration,
+        default="10s",
+        metavar="TIME",
+        help="how long to measure; every ensemble is tried once regardless (default: 10s)",
+    )
+    options.add_json(parser)
+
+
+def init(arguments: argparse.Namespace) -> None:
+    """Write a commented job file to start from."""
+    from hpc_schelling.job.jobfile import TEMPLATE
+
+    try:
+        with arguments.job.open("xb") as file:
+            file.write(TEMPLATE.read_bytes())
+    except OSError as error:
+        raise InputError(
+            f"cannot write {arguments.job}: {error.strerror}; give another name"
+        ) from None
+    print(f"wrote {arguments.job}")
+
+
+def rules(arguments: argparse.Namespace) -> None:
+    """List the 32 rules with the paper's class, their mirror and their mean field."""
+    rows = [
+        (model.rule, paper_class(model.rule), model.mirror.rule, model.mean_field_rho_u)
+        for model in map(Model.from_rule, ALL_RULES)
+    ]
+    header = ("rule", "class", "mirror", "rho_u_mean_field")
+    if arguments.json:
+        print_json({"rules": [dict(zip(header, row, strict=True)) for row in rows]})
+    else:
+        print_table(header, rows)
+
+
+def plan(arguments: argparse.Namespace) -> None:
+    """Estimate core-hours, wall time, memory and disk from a short pilot."""
+    from hpc_schelling.job.jobfile import load_job
+    from hpc_schelling.run.plan import plan as make_plan
+
+    estimate = make_plan(load_job(arguments.job), arguments.ranks or [1], arguments.pilot)
+    if arguments.json:
+        print_json(estimate)
+        return
+    print(
+        f"Prediction for {estimate['realizations']:,} realizations, from {estimate['trials']:,} "
+        "trials on this machine\n"
+        f"core-hours           {estimate['core_hours']:.4g}\n"
+        f"longest realization  {format_duration(estimate['longest_realization_seconds'])}\n"
+        f"memory per rank      {format_bytes(estimate['memory_bytes_per_rank'])}\n"
+        f"disk                 {format_bytes(estimate['results_bytes'])} of results, "
+        f"{format_bytes(estimate['checkpoint_bytes'])} of checkpoints\n"
+    )
+    print_table(
+        ("ranks", "schedule", "wall time", "efficiency", "core-hours billed"),
+        (
+            (
+                row["ranks"],
+                row["schedule"],
+                format_duration(row["wall_seconds"]),
+                f"{row['efficiency']:.1%}",
+                f"{row['billed_core_hours']:.4g}",
+            )
+            for row in estimate["predictions"]
+        ),
+    )

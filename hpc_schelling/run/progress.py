@@ -1,0 +1,50 @@
+"""Telling the user how a run is going, on standard error."""
+
+import sys
+import time
+
+from hpc_schelling.run import launcher
+from hpc_schelling.run.durations import format_duration
+from hpc_schelling.run.ledger import Ledger
+
+FIRST_LINE_SECONDS, LONGEST_SILENCE = 10.0, 900.0
+
+
+def say(message: str) -> None:
+    print(message, file=sys.stderr, flush=True)
+
+
+class Display:
+    """A bar on a terminal. In a log, plain lines at growing intervals."""
+
+    def __init__(self, ledger: Ledger, ranks: int) -> None:
+        self._ledger, self._ranks = ledger, ranks
+        self._started = time.monotonic()
+        self._next_line = FIRST_LINE_SECONDS
+        self._bar = None
+        if launcher.shows_on_terminal():
+            from tqdm import tqdm
+
+            layout = "{percentage:3.0f}% |{bar:20}| {desc}"
+            self._bar = tqdm(total=1.0, bar_format=layout, leave=False)
+
+    def update(self) -> None:
+        elapsed, ledger = time.monotonic() - self._started, self._ledger
+        if self._bar is None and elapsed < self._next_line:
+            return
+        spent = ledger.seconds_spent
+        share = spent / (spent + ledger.seconds_left().sum()) if spent else 0.0
+        text = (
+            f"{ledger.ended:,} of {ledger.job.realizations:,} realizations, "
+            f"about {format_duration(ledger.wall_seconds_left(self._ranks))} left"
+        )
+        if self._bar is None:
+            say(f"[{format_duration(elapsed)}] {share:.0%}: {text}")
+            self._next_line = elapsed + min(elapsed, LONGEST_SILENCE)
+        else:
+            self._bar.n = min(share, 1.0)
+            self._bar.set_description_str(text)
+
+    def close(self) -> None:
+        if self._bar is not None:
+            self._bar.close()

@@ -1,0 +1,76 @@
+"""Reasons to stop before the work is done: signals, the walltime and the allocation's end."""
+
+import math
+import os
+import signal
+import subprocess
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+SIGNALS = (signal.SIGUSR1, signal.SIGTERM, signal.SIGINT)
+LONGEST_MARGIN = 60.0  # seconds left free before the allocation ends
+
+
+class Stopper:
+    def __init__(self) -> None:
+        self.started = time.monotonic()
+        self.signalled: str | None = None
+        self._deadline, self._deadline_name = math.inf, ""
+
+    @contextmanager
+    def listening(self) -> Iterator[None]:
+        previous = self.listen()
+        try:
+            yield
+        finally:
+            for number, handler in previous.items():
+                signal.signal(number, handler or signal.SIG_DFL)
+
+    def listen(self) -> dict[int, Any]:
+        """Call again after MPI_Init, which may take SIGUSR1 for itself."""
+        if threading.current_thread() is not threading.main_thread():
+            return {}
+        return {number: signal.signal(number, self._note) for number in SIGNALS}
+
+    def ignore(self) -> None:
+        """For the end of a process: Python restores the deadly defaults as it shuts down."""
+        for number in SIGNALS:
+            signal.signal(number, signal.SIG_IGN)
+
+    def _note(self, number: int, frame: object) -> None:
+        self.signalled = self.signalled or signal.Signals(number).name
+
+    def set_limits(self, walltime: float | None) -> None:
+        limits = [(math.inf, "")]
+        if walltime is not None:
+            limits.append((self.started + walltime, "the walltime"))
+        if (left := _allocation_seconds_left()) is not None:
+            end = time.monotonic() + left - min(LONGEST_MARGIN, left / 5)
+            limits.append((end, "the end of the allocation"))
+        self._deadline, self._deadline_name = min(limits)
+
+    def drop_limits(self) -> None:
+        self._deadline = math.inf
+
+    @property
+    def reason(self) -> str | None:
+        is_late = time.monotonic() >= self._deadline
+        return self.signalled or (self._deadline_name if is_late else None)
+
+
+def _allocation_seconds_left() -> float | None:
+    if not (job := os.environ.get("SLURM_JOB_ID")):
+        return None
+    with suppress(KeyError, ValueError):
+        return float(os.environ["SLURM_JOB_END_TIME"]) - time.time()
+    # Before 23.02, SLURM tells only if asked. The answer may also be UNLIMITED.
+    with suppress(OSError, ValueError, subprocess.SubprocessError):
+        command = ["squeue", "--noheader", f"--jobs={job}", "--format=%L"]
+        left = subprocess.check_output(command, text=True, timeout=10, stderr=subprocess.DEVNULL)
+        days, _, clock = left.strip().rpartition("-")
+        parts = reversed(clock.split(":"))
+        return 86400 * int(days or 0) + sum(int(part) * 60**k for k, part in enumerate(parts))
+    return None
