@@ -111,7 +111,8 @@ def _combine(typing: Any, neighborhood: Any, rows: Any, columns: Any) -> Any:
         ]
         return context.make_tuple(builder, result, sums)
 
-    return result(neighborhood, rows, columns), generate
+    three = types.UniTuple(types.int64, 3)
+    return result(neighborhood, three, three), generate
 
 
 @inlined

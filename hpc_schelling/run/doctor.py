@@ -14,7 +14,7 @@ from hpc_schelling.run.world import library_name, load_mpi
 
 OK, NOTE, PROBLEM = "ok", "note", "problem"
 _FAMILIES = {"Open MPI": ("Open MPI", "OpenRTE"), "MPICH": ("HYDRA", "Intel", "MPICH", "MVAPICH")}
-_TRIAL = "from hpc_schelling.run.world import connect; print('ranks', connect().size)"
+_TRIAL = "from hpc_schelling.run.world import connect; print(f'{connect().size}-ranks')"
 
 
 class Finding(NamedTuple):
@@ -69,7 +69,7 @@ def _launcher(library: str) -> Finding:
     if family and _family(library) not in (family, None):
         return Finding("launcher", PROBLEM, f"{program} is {family}'s, not {library}'s", mend)
     answer = _output(program, "-n", "2", sys.executable, "-c", _TRIAL)
-    if answer.count("ranks 2") != 2:
+    if answer.count("2-ranks") != 2:
         cause = " ".join(answer.split())[:300]
         return Finding("launcher", PROBLEM, f"{program} fails to join two ranks: {cause}", mend)
     return Finding("launcher", OK, f"{program} joins two ranks")

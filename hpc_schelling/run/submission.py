@@ -1,4 +1,4 @@
-"""Handing a job to SLURM. Paths travel as arguments of fixed scripts, never as part of their text."""
+"""Handing a job to SLURM. Paths are arguments of fixed scripts, never part of their text."""
 
 import subprocess
 import sys

@@ -1,0 +1,110 @@
+from collections import Counter
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from hpc_schelling.kernel.realization import Realization
+from hpc_schelling.model.rules import ALL_RULES, Model
+from hpc_schelling.model.start import OWN_LATTICE, Start, pack
+from tests.kernel.paths import PATHS
+from tests.kernel.reference import exact_means, naive_outcomes, recount
+
+QUANTITIES = ("frozen", "unsatisfied", "energy", "steps", "time", "energy integral")
+LIFE = "111110111/001100000"
+# About 1,300 means are compared here; a correct kernel passes them all 99.9% of the time.
+SIGMAS = 5
+
+
+def model_of(rule, **settings):
+    neighborhood = "moore" if len(rule.split("/")[0]) == 9 else "von-neumann"
+    return Model.from_rule(rule, neighborhood, **settings)
+
+
+def outcomes(model, size, sweeps, count, path):
+    rows = []
+    for seed in np.random.SeedSequence([size, list(PATHS).index(path)]).spawn(count):
+        realization = Realization.begin(model, size, Start(), seed)
+        realization.advance(sweeps * size * size, PATHS[path])
+        state, (blues, reds, energy) = realization.state(), realization.running_counts
+        integral = state.samples[-1]["energy_integral"]
+        rows.append((state.frozen, blues + reds, energy, state.steps, state.time, integral))
+    return np.array(rows)
+
+
+def assert_agrees(sample, expected, expected_variance=0.0):
+    # The floor allows for an outcome so rare that this sample has none of it.
+    floor = np.array([1, 4, 16, 16, 2, 16]) / len(sample)
+    error = np.sqrt(sample.var(0) / len(sample) + expected_variance + floor**2)
+    z_scores = dict(zip(QUANTITIES, (sample.mean(0) - expected) / error, strict=True))
+    assert max(map(abs, z_scores.values())) < SIGMAS, z_scores
+
+
+@pytest.mark.parametrize("path", PATHS)
+@pytest.mark.parametrize("rule", ALL_RULES)
+def test_every_rule_follows_the_exact_chain(rule, path):
+    assert_agrees(outcomes(Model.from_rule(rule), 4, 3, 2500, path), exact_means(rule, 3))
+
+
+@pytest.mark.parametrize("path", PATHS)
+@pytest.mark.parametrize("rule", ["00010", "10000"])
+def test_long_runs_match_the_exact_chain_to_a_part_in_a_thousand(rule, path):
+    sample = outcomes(Model.from_rule(rule), 4, 60, 2000, path)
+    assert_agrees(sample, exact_means(rule, 60))
+
+
+@pytest.mark.parametrize("path", PATHS)
+@pytest.mark.parametrize(
+    ("rule", "reds"),
+    [("000011111", 8), ("010101010", 8), ("00110", 5), ("00011/01010", 8), (LIFE, 6)],
+)
+def test_extensions_follow_the_exact_chain(rule, reds, path):
+    model = model_of(rule, red_fraction=Fraction(reds, 16))
+    assert_agrees(outcomes(model, 4, 2, 2500, path), exact_means(rule, 2, reds))
+
+
+@pytest.mark.parametrize(
+    ("rule", "reds"),
+    [("00111", 8), ("01010", 8), ("01000", 8), ("00011/01010", 7), (LIFE, 5), ("001010010", 8)],
+)
+def test_synchronous_steps_follow_the_exact_chain(rule, reds):
+    model = model_of(rule, red_fraction=Fraction(reds, 16), update="synchronous")
+    assert_agrees(outcomes(model, 4, 2, 5000, "default"), exact_means(rule, 2, reds, True))
+
+
+@pytest.mark.parametrize(
+    ("rule", "size"),
+    [("00100", 3), ("00011", 5), ("01001", 7), ("01110", 9), ("11100", 12), ("001111000", 5)],
+)
+def test_other_sizes_match_a_naive_simulation(rule, size):
+    naive = naive_outcomes(rule, size, 2, 2000, seed=1)
+    for path in PATHS:
+        sample = outcomes(model_of(rule), size, 2, 2000, path)
+        assert_agrees(sample, naive.mean(0), naive.var(0) / len(naive))
+
+
+@pytest.mark.parametrize("path", PATHS)
+def test_the_first_pair_is_uniform_and_independent(path):
+    # With ten unsatisfied agents the first step ends at t = 0.1, which is the second grid time.
+    random = np.random.default_rng(0)
+    while True:
+        lattice = random.integers(0, 2, (5, 5), np.uint8)
+        unhappy, _ = recount(lattice, "01101")
+        if unhappy.sum() == 10 and lattice[unhappy].sum() == 3:
+            break
+    start, pairs = Start(OWN_LATTICE, 0, pack(lattice)), Counter()
+    for seed in np.random.SeedSequence(1).spawn(20_000):
+        realization = Realization.begin(Model.from_rule("01101"), 5, start, seed, film=True)
+        realization.advance(1, PATHS[path])
+        pairs[tuple(np.flatnonzero(realization.film[1] != lattice))] += 1
+    assert len(pairs) == 3 * 7
+    assert all(unhappy.flat[list(pair)].all() for pair in pairs)
+    assert stats.chisquare(list(pairs.values())).pvalue > 1e-4
+
+
+def test_the_shuffle_is_uniform():
+    model, seeds = Model.from_rule("11111"), np.random.SeedSequence(2).spawn(10_000)
+    lattices = Counter(Realization.begin(model, 3, Start(), s).state().lattice for s in seeds)
+    assert len(lattices) == 126  # 9 choose 4
+    assert stats.chisquare(list(lattices.values())).pvalue > 1e-4

@@ -1,0 +1,39 @@
+import numba
+import numpy as np
+from scipy import stats
+
+from hpc_schelling.kernel.generator import BLOCK, LANES, below, refill, seeded_state, warm_up
+from hpc_schelling.kernel.primitives import pointer
+
+
+@numba.njit
+def two_blocks(state, blocks):
+    warm_up(pointer(state), pointer(blocks[0]))
+    for block in blocks:
+        refill(pointer(state), pointer(block))
+
+
+@numba.njit
+def fill_below(bound, state, words, draws):
+    cursor = BLOCK
+    for k in range(len(draws)):
+        draws[k], cursor = below(bound, pointer(state), pointer(words), cursor)
+
+
+def test_each_lane_is_numpys_sfc64():
+    seed, blocks = np.random.SeedSequence(7), np.empty((2, BLOCK), np.uint32)
+    two_blocks(seeded_state(seed), blocks)
+    lanes = blocks.view(np.uint64).reshape(-1, LANES).T
+    assert (lanes[0] == np.random.SFC64(seed).random_raw(lanes.shape[1])).all()
+    for lane, words in zip(lanes, seeded_state(seed).T, strict=True):
+        reference = np.random.SFC64()
+        reference.state = {**reference.state, "state": {"state": words.copy()}}
+        assert (lane == reference.random_raw(12 + len(lane))[12:]).all()
+    assert len(set(lanes[:, 0])) == LANES
+
+
+def test_bounded_draws_are_unbiased_where_plain_scaling_is_worst():
+    # Without rejection, every third value below this bound would be a third less likely.
+    draws, state = np.empty(30_000, np.int64), seeded_state(np.random.SeedSequence(8))
+    fill_below(3 << 29, state, np.empty(BLOCK, np.uint32), draws)
+    assert stats.chisquare(np.bincount(draws % 3)).pvalue > 1e-4

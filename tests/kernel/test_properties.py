@@ -1,0 +1,131 @@
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from hpc_schelling.kernel.epochs import LONGEST_EPOCH
+from hpc_schelling.kernel.realization import Realization
+from hpc_schelling.model.clock import TIME_GRID
+from hpc_schelling.model.rules import NEIGHBORHOODS, UPDATES, Model
+from hpc_schelling.model.start import Start, unpack
+from tests.kernel.paths import PATHS
+from tests.kernel.reference import recount
+
+quick = settings(max_examples=150, deadline=None, derandomize=True, database=None)
+sizes, seeds, tunings = st.integers(3, 23), st.integers(0, 99), st.sampled_from([*PATHS.values()])
+
+
+@st.composite
+def models(draw):
+    neighborhood = draw(st.sampled_from(list(NEIGHBORHOODS)))
+    digits = len(NEIGHBORHOODS[neighborhood]) + 1
+    rules = st.text("01", min_size=digits, max_size=digits)
+    share, update = Fraction(draw(st.integers(1, 9)), 10), draw(st.sampled_from(UPDATES))
+    return Model(draw(rules), draw(rules), neighborhood, share, update)
+
+
+def begin(model, size, seed=0, **options):
+    return Realization.begin(model, size, Start(), np.random.SeedSequence(seed), **options)
+
+
+def comparable(state):
+    return state._replace(samples=state.samples.tobytes())
+
+
+@quick
+@given(models(), sizes, seeds, tunings)
+def test_colors_are_conserved_and_running_counts_equal_a_recount(model, size, seed, tuning):
+    realization = begin(model, size, seed)
+    for sweeps in range(4):
+        realization.advance(sweeps * size * size, tuning)
+        lattice = unpack(realization.state().lattice, size)
+        unhappy, energy = recount(lattice, model.rule)
+        assert lattice.sum() == model.red_fraction * size * size // 1
+        counts = [(unhappy & (lattice == color)).sum() for color in (0, 1)]
+        assert realization.running_counts == (*counts, energy)
+
+
+@quick
+@given(models(), sizes, seeds, tunings, st.booleans())
+def test_stopping_and_resuming_changes_nothing(model, size, seed, tuning, tracked):
+    straight, broken = (begin(model, size, seed, track_disturbed=tracked) for _ in range(2))
+    straight.advance(5 * size * size, tuning)
+    for sweeps in (0, 1, 3, 5):
+        broken.advance(sweeps * size * size, tuning)
+        broken = Realization.resume(model, size, broken.state())
+    assert comparable(broken.state()) == comparable(straight.state())
+
+
+@quick
+@given(models(), sizes, seeds, tunings)
+def test_tracking_does_not_change_the_trajectory(model, size, seed, tuning):
+    plain, tracked = begin(model, size, seed), begin(model, size, seed, track_disturbed=True)
+    for realization in (plain, tracked):
+        realization.advance(3 * size * size, tuning)
+    assert plain.state().lattice == tracked.state().lattice
+    assert plain.state().time == tracked.state().time
+
+
+@pytest.mark.parametrize(
+    ("rule", "sign"),
+    [
+        *[(rule, -1) for rule in ("00111", "01111", "10111")],
+        *[(rule, +1) for rule in ("11100", "11110", "11101", "11011")],
+    ],
+)
+@settings(quick, max_examples=40)
+@given(sizes, seeds)
+def test_energy_is_monotone_where_the_paper_says_so(rule, sign, size, seed):
+    realization = begin(Model.from_rule(rule), size, seed, film=True)
+    realization.advance(10 * size * size)
+    assert (sign * np.diff(recount(realization.film, rule)[1]) >= 0).all()
+
+
+@pytest.mark.parametrize("update", UPDATES)
+@pytest.mark.parametrize("path", PATHS)
+def test_untouched_agents_are_those_never_seen_unsatisfied(update, path):
+    # On 3×3 a step lasts at least 1/9, so the film has every state up to t = 0.5.
+    seen_some = 0
+    for seed in range(300):
+        model = Model.from_rule("01101", update=update)
+        realization = begin(model, 3, seed, track_disturbed=True, film=True)
+        realization.advance(9, PATHS[path])
+        film = realization.film[: np.searchsorted(TIME_GRID, 0.5, side="right")]
+        never = ~np.logical_or.accumulate(recount(film, model.rule)[0])
+        counts = realization.state().samples["untouched"][: len(film)]
+        assert counts.tolist() == never.sum(axis=(1, 2)).tolist()
+        seen_some += counts[-1] < counts[0]
+    assert seen_some > 10
+
+
+def test_with_all_unsatisfied_time_counts_sweeps():
+    realization = begin(Model.from_rule("00000"), 8)
+    realization.advance(100 * 64)
+    state = realization.state()
+    assert state.time == 100
+    times = TIME_GRID[TIME_GRID <= 100]
+    assert state.samples["unsatisfied_integral"][:-1] == pytest.approx(64 * times)
+
+
+def test_counters_pass_32_bits_and_time_keeps_its_precision():
+    model, sweeps = Model.from_rule("00000"), 2**40
+    start = begin(model, 16).state()
+    samples = np.resize(start.samples, np.searchsorted(TIME_GRID, sweeps) + 1)
+    late = start._replace(steps=256 * sweeps, time=float(sweeps), samples=samples)
+    realization = Realization.resume(model, 16, late)
+    realization.advance(256 * (sweeps + 3))
+    assert (realization.steps, realization.state().time) == (256 * (sweeps + 3), sweeps + 3)
+
+
+def test_a_large_lattice_can_stop_within_a_sweep():
+    model, size = Model.from_rule("00101"), 2901
+    straight, broken = begin(model, size), begin(model, size)
+    broken.advance(1)
+    assert broken.steps == LONGEST_EPOCH < size * size
+    broken = Realization.resume(model, size, broken.state())
+    for realization in (straight, broken):
+        realization.advance(size * size)
+    assert comparable(broken.state()) == comparable(straight.state())
+    assert straight.steps == size * size
