@@ -10,7 +10,7 @@ import time
 from collections.abc import Sequence
 from typing import NoReturn
 
-from hpc_schelling.cli import campaigns, cluster, jobs
+from hpc_schelling.cli import analysis, campaigns, cluster, jobs, show
 from hpc_schelling.errors import InputError, RunError
 from hpc_schelling.run.launcher import is_spokesman
 from hpc_schelling.version import __version__
@@ -29,7 +29,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (jobs, campaigns, cluster):
+    for module in (jobs, campaigns, analysis, show, cluster):
         module.add_commands(commands)
     return parser
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 import h5py
+import numpy as np
 
 from hpc_schelling.errors import InputError
 from hpc_schelling.job.ensemble import Job
@@ -26,6 +27,15 @@ class Results(NamedTuple):
     job: Job
     file: h5py.File
 
+    def group(self, name: str) -> h5py.Group:
+        """The ensemble with this name, or the only one whose name starts so."""
+        names = [ensemble.name for ensemble in self.job.ensembles]
+        found = [each for each in names if each.startswith(name.replace("/", "-"))]
+        if name not in names and len(found) != 1:
+            listed = ", ".join((found or names)[:12]) + ", ..." * (len(found or names) > 12)
+            raise InputError(f"name one of the ensembles in {self.path}: {listed}")
+        return self.file[name if name in names else found[0]]
+
 
 @contextmanager
 def read_results(source: str | os.PathLike[str]) -> Iterator[Results]:
@@ -33,7 +43,7 @@ def read_results(source: str | os.PathLike[str]) -> Iterator[Results]:
     path = Path(source)
     if path.is_dir():
         path /= RESULTS_NAME
-    with _open_hdf5(path) as file:
+    with open_hdf5(path) as file:
         yield Results(path, _checked_job(path, file), file)
 
 
@@ -54,7 +64,17 @@ def finished_job(folder: Path) -> Job | None:
         return results.job if results.file.attrs["complete"] else None
 
 
-def _open_hdf5(path: Path) -> h5py.File:
+def stored_lattice(group: h5py.Group, index: int) -> np.ndarray:
+    count = len(group["final_lattice"])
+    if not (0 <= index < count and group["complete"][index]):
+        raise InputError(
+            f"{group.name[1:]} has no lattice {index}: `snapshots` is {count}, and only complete "
+            "realizations have one"
+        )
+    return group["final_lattice"][index]
+
+
+def open_hdf5(path: Path) -> h5py.File:
     if not path.exists():
         unfinished = (path.parent / CHECKPOINTS).is_dir()
         advice = "; finish the run, or use `hpc-schelling collect`" if unfinished else ""
@@ -67,7 +87,7 @@ def _open_hdf5(path: Path) -> h5py.File:
     except OSError as error:
         if path.stat().st_size and not h5py.is_hdf5(path):
             raise InputError(f"{path} is not an HDF5 file, so not hpc-schelling results") from None
-        raise _damaged(path, error) from None
+        raise damaged(path, error) from None
 
 
 def _open_unlocked(path: Path) -> h5py.File:
@@ -95,11 +115,11 @@ def _checked_job(path: Path, file: h5py.File) -> Job:
     except InputError:
         raise
     except (OSError, RuntimeError, KeyError, ValueError) as error:
-        raise _damaged(path, error) from None
+        raise damaged(path, error) from None
     return job
 
 
-def _damaged(path: Path, cause: Exception) -> InputError:
+def damaged(path: Path, cause: Exception) -> InputError:
     return InputError(
         f"{path} is truncated or damaged ({cause}); copy it again, or move it away and "
         "`hpc-schelling collect` writes it anew from the checkpoints"

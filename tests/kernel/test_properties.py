@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from hpc_schelling.kernel.epochs import LONGEST_EPOCH
 from hpc_schelling.kernel.realization import Realization
 from hpc_schelling.model.clock import TIME_GRID
-from hpc_schelling.model.rules import NEIGHBORHOODS, UPDATES, Model
+from hpc_schelling.model.rules import ALL_RULES, NEIGHBORHOODS, UPDATES, Model
 from hpc_schelling.model.start import Start, unpack
 from tests.kernel.paths import PATHS
 from tests.kernel.reference import recount
@@ -89,7 +89,7 @@ def test_untouched_agents_are_those_never_seen_unsatisfied(update, path):
     # On 3×3 a step lasts at least 1/9, so the film has every state up to t = 0.5.
     seen_some = 0
     for seed in range(300):
-        model = Model.from_rule("01101", update=update)
+        model = Model.from_rule(ALL_RULES[seed % 32], update=update)
         realization = begin(model, 3, seed, track_disturbed=True, film=True)
         realization.advance(9, PATHS[path])
         film = realization.film[: np.searchsorted(TIME_GRID, 0.5, side="right")]

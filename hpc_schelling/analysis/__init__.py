@@ -1,0 +1,5 @@
+"""Statistics from results.h5 alone: neither MPI nor numba is imported."""
+
+from hpc_schelling.analysis.results import Analysis, analyze
+
+__all__ = ["Analysis", "analyze"]

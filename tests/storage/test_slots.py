@@ -1,0 +1,74 @@
+import zlib
+
+import pytest
+
+from hpc_schelling import InputError
+from hpc_schelling.storage import frames, records
+from hpc_schelling.storage.slots import Slot
+
+
+def record(index):
+    payload = bytes([index]) * 20
+    return records.Record((1, index, 0, 1, 0, 1, 1, 0.0, 20, zlib.crc32(payload)), payload)
+
+
+@pytest.fixture
+def slot(tmp_path):
+    (tmp_path / "checkpoints").mkdir()
+    slot = Slot(tmp_path, 0)
+    slot.recover(expected=False)
+    slot.commit([record(0), record(1)])
+    slot.commit([record(2), record(3)], [record(4)])
+    return slot
+
+
+def recovered(slot, journal, head):
+    slot.journal.write_bytes(journal)
+    slot.head.write_bytes(head)
+    entries, complaints = slot.recover(expected=True)
+    assert slot.read(entries) == [record(index).payload for index in entries["index"]]
+    assert slot.survey(verify=True).complaints == []
+    return set(entries["index"].tolist()), " ".join(complaints)
+
+
+def flipped(data, position):
+    return data[:position] + bytes([data[position] ^ 1 << position % 8]) + data[position + 1 :]
+
+
+def test_any_flipped_bit_is_named_and_costs_at_most_its_frame(slot):
+    journal, head = slot.journal.read_bytes(), slot.head.read_bytes()
+    for position in range(len(journal)):
+        kept, complaints = recovered(slot, flipped(journal, position), head)
+        assert slot.journal.name in complaints
+        assert kept >= ({2, 3, 4} if position < len(journal) // 2 else {0, 1, 4})
+    for position in range(len(head)):
+        kept, complaints = recovered(slot, journal, flipped(head, position))
+        assert (kept, slot.head.name in complaints) == ({0, 1, 2, 3}, True)
+    assert recovered(slot, flipped(journal, len(journal) - 1), head)[0] == {0, 1, 2, 4}
+
+
+def test_any_truncation_is_named_and_keeps_what_came_before(slot):
+    journal, head = slot.journal.read_bytes(), slot.head.read_bytes()
+    for length in range(len(journal)):
+        kept, complaints = recovered(slot, journal[:length], head)
+        assert slot.journal.name in complaints
+        assert kept >= ({0, 1, 4} if length >= len(journal) // 2 else {4})
+
+
+def test_a_kill_at_any_byte_of_an_append_is_no_damage(slot):
+    journal, head = slot.journal.read_bytes(), slot.head.read_bytes()
+    frame = frames.build_frame([record(5), record(6)])
+    for length in range(len(frame) + 1):
+        kept, complaints = recovered(slot, journal + frame[:length], head)
+        assert kept >= {0, 1, 2, 3, 4}
+        assert not complaints
+
+
+def test_a_newer_checkpoint_is_refused_and_not_repaired(slot, monkeypatch):
+    with monkeypatch.context() as future:
+        future.setattr(frames, "CHECKPOINT_VERSION", 2)
+        slot.commit([record(5)])
+    before = slot.journal.read_bytes()
+    with pytest.raises(InputError, match="version 2, newer"):
+        slot.recover(expected=True)
+    assert slot.journal.read_bytes() == before
