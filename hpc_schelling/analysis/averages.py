@@ -22,6 +22,7 @@ def average_row(summary: Summary) -> dict[str, Any]:
         "survival_high": high,
         "rho_u_mean_field": ensemble.model.mean_field_rho_u,
         "drifting": bool(summary.drifts),
+        "shares_by_like": [Mean.of(column).value for column in summary.values("shares").T],
     }
     for population in POPULATIONS:
         values: dict[str, float] = {"count": len(summary.values("frozen", population))}

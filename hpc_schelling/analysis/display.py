@@ -10,7 +10,7 @@ from hpc_schelling.analysis.scaling import FLAT_EXPONENT
 
 TITLES = {
     "averages": "Long-time averages over all realizations, and over the survivors where some froze",
-    "mirror": "Mirror checks; verdicts allow for the number of tests, small samples and finite size",
+    "mirror": "Mirror checks, allowing for the number of tests, small samples and finite size",
     "exponents": "Finite-size exponents of rho_u, with 95% bootstrap intervals",
     "decay": "Exponents of rho_u(t), where it is not flat",
     "classes": "Classes, inferred from the data",

@@ -55,7 +55,7 @@ def figure(
         yield list(canvas.subplots(rows, columns, squeeze=False).flat)
         Path(stem).parent.mkdir(parents=True, exist_ok=True)
         canvas.savefig(f"{stem}.png", dpi=300)
-        canvas.set_layout_engine("none")  # laying out again would take as long as drawing
+        canvas.set_layout_engine(None)  # laying out again would take as long as drawing
         canvas.savefig(f"{stem}.pdf")
 
 
@@ -98,6 +98,7 @@ def draw_curve(
     doubtful = slice(max(np.count_nonzero(is_sound) - 1, 0), None)
     axes.plot(time[doubtful], values[doubtful], ":", color=line.get_color())
     axes.fill_between(time, low, high, where=is_sound, color=line.get_color(), alpha=0.2, lw=0)
+    axes.update_datalim([(time[0], 0)], updatey=False)  # there may be no point to scale by
     axes.set(xscale="log", xlabel=f"$t/L^{{{power:g}}}$" if power else "$t$")
     axes.set(ylabel=LABELS[observable])
 
@@ -120,7 +121,7 @@ def draw_fits(axes: Axes, averages: pd.DataFrame, exponents: pd.DataFrame) -> No
         elif not np.isnan(fit["plateau"]):
             axes.axhline(fit["plateau"], color=color, linestyle="--")
             label += ", plateau"
-        axes.plot(used, mean[sizes.isin(used)], marker, color=color, label=label)
+        axes.plot(used, mean[sizes.isin(used)], marker, color=color, label=label, zorder=3)
         axes.legend()
     axes.set(xscale="log", xlabel="$L$", ylabel=LABELS["rho_u"])
     axes.set_xticks(sizes[:: 1 + len(sizes) // 6], sizes[:: 1 + len(sizes) // 6])

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from html import escape
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 from PIL import Image
@@ -110,6 +111,10 @@ def _gallery(analysis: Analysis, rows: dict[str, pd.DataFrame], folder: Path) ->
 
 def _model_sheet(analysis: Analysis, model: str, averages: pd.DataFrame, folder: Path) -> str:
     with figures.figure(folder / model, 2, 3, (7, 4)) as axes:
+        # Fixed margins: fitting them to each of many sheets would double the time.
+        sheet: Any = axes[0].figure
+        sheet.set_layout_engine(None)
+        sheet.subplots_adjust(0.085, 0.11, 0.985, 0.98, wspace=0.42, hspace=0.3)
         for size in averages["size"]:
             curves = analysis.curves(model, size)
             for panel, name in zip(axes, ("rho_u", "energy", "survival"), strict=False):

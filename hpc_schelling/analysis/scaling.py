@@ -60,7 +60,7 @@ def fit_power_law(samples: Mapping[int, np.ndarray], seed: int = 0) -> PowerLaw:
     # A constant that is small beside the largest size's value is only a correction to scaling.
     if chi_squared - leveling_chi_squared > PLATEAU_CHI_SQUARED and 0.5 < level / means[-1] < 2:
         if abs(fit.local_slopes[-1]) < NEARLY_LEVEL:
-            fit.plateau, fit.reason = level, f"plateau: levels off near {level:.3g}"
+            fit.plateau, fit.reason = float(means[-1]), f"plateau: levels off near {means[-1]:.2g}"
         else:
             fit.reason = "bends: a law that levels off beyond these sizes fits better than a power"
     elif abs(slope) < FLAT_EXPONENT or (abs(slope) < 3 * slope_error < 6 * FLAT_EXPONENT):

@@ -6,6 +6,7 @@ a zip of such a folder: checksummed, named after all that it depends on, and rep
 """
 
 import hashlib
+import io
 import os
 import sys
 import tempfile
@@ -66,10 +67,13 @@ def _environment() -> str:
 
 
 def _unpack(archive: Path, folder: Path) -> None:
-    # A damaged zip can raise almost anything, and all of it means "compile again".
-    with suppress(Exception), zipfile.ZipFile(archive) as packed:
-        if packed.testzip() is None:
-            packed.extractall(folder)
+    try:
+        packed = zipfile.ZipFile(io.BytesIO(archive.read_bytes()))
+        is_sound = packed.testzip() is None
+    except Exception:  # a damaged zip can raise almost anything, and all of it means "compile"
+        return
+    if is_sound:
+        packed.extractall(folder)
 
 
 def _publish(folder: Path, archive: Path) -> None:

@@ -182,7 +182,7 @@ def test_a_write_past_the_quota_is_explained_and_loses_nothing(quick, tmp_path, 
     run_job(write_job(tmp_path / "small.toml", QUICK | {"realizations": 1}), tmp_path)
     before = (tmp_path / "results.h5").read_bytes()
 
-    def restrict():
+    def restrict():  # this also leaves no room to unpack the compile cache
         resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit))
 
     assert "is full" in cli("run", job, "-o", tmp_path, status=1, preexec_fn=restrict).stderr

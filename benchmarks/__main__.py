@@ -1,0 +1,22 @@
+"""python -m benchmarks [NAME...]: all benchmarks, or the named ones."""
+
+import sys
+
+from benchmarks import kernel, overheads, ranks, reading
+
+BENCHMARKS = {
+    "kernel": kernel.against_c,
+    "sizes": kernel.against_size,
+    "memory": overheads.memory,
+    "starts": overheads.starts,
+    "short": overheads.short_realizations,
+    "checkpoints": overheads.checkpoints,
+    "ranks": ranks.speed_up,
+    "scaling": ranks.many_ranks,
+    "reading": reading.large_campaigns,
+}
+
+if unknown := set(sys.argv[1:]) - set(BENCHMARKS):
+    sys.exit(f"no benchmark {', '.join(unknown)}; choose from {', '.join(BENCHMARKS)}")
+for name in sys.argv[1:] or BENCHMARKS:
+    BENCHMARKS[name]()

@@ -1,0 +1,72 @@
+"""What a run costs besides its swaps: memory, start-up, short realizations and checkpoints."""
+
+import time
+from statistics import median
+
+from benchmarks.harness import heading, job_file, row, scratch, timed_command, timed_run
+from hpc_schelling.model.rules import FREEZING_RULES
+from hpc_schelling.run import worker
+from hpc_schelling.storage.slots import Slot
+
+ONE = {"realizations": 1, "sweeps": 1}
+
+
+def _fresh_run(section: dict[str, object]) -> tuple[float, int]:
+    with scratch() as folder:
+        return timed_command("run", job_file(folder, section), "-o", folder)
+
+
+def memory() -> None:
+    heading("Peak memory beyond that of a tiny run", "case", "bytes per site")
+    _fresh_run(ONE | {"rules": "00101", "sizes": 8})  # compiles, if need be
+    _, base = _fresh_run(ONE | {"rules": "00101", "sizes": 8})
+    for rule, size, sweeps in (("00101", 4096, 1), ("00101", 4096, 10), ("00110", 4096, 3)):
+        _, peak = _fresh_run(ONE | {"rules": rule, "sizes": size, "sweeps": sweeps})
+        row(f"{rule}, L = {size}, {sweeps} sweep(s)", f"{(peak - base) / size**2:.1f}")
+
+
+def starts() -> None:
+    heading("Start-up (medians of 5)", "command", "seconds")
+    tiny = ONE | {"rules": "00101", "sizes": 8}
+    row("`--help`", f"{median(timed_command('--help')[0] for _ in range(5)):.2f}")
+    row("a whole tiny `run`, warm", f"{median(_fresh_run(tiny)[0] for _ in range(5)):.2f}")
+
+
+def short_realizations() -> None:
+    heading(
+        "Short realizations: six freezing rules, L = 32", "swaps each", "µs each, swaps included"
+    )
+    section = {"rules": list(FREEZING_RULES), "sizes": 32, "realizations": 10_000}
+    timed_run(section | ONE)
+    seconds, swaps = timed_run(section)
+    row(swaps // 60_000, f"{1e6 * seconds / 60_000:.0f}")
+
+
+def checkpoints() -> None:
+    """Ten minutes would drown the cost in noise, so each checkpoint is timed by itself."""
+    heading("Checkpoints", "L", "ms each", "share of the default 10 min")
+    timed_run(ONE | {"rules": "00101", "sizes": 8})
+    for size, sweeps in ((128, 5000), (4096, 4)):
+        spent = _seconds_per_checkpoint(ONE | {"rules": "00101", "sizes": size, "sweeps": sweeps})
+        row(size, f"{1e3 * spent:.1f}", f"{spent / 600:.4%}")
+
+
+def _seconds_per_checkpoint(section: dict[str, object]) -> float:
+    """From the end of a slice to the end of the commit that follows it."""
+    advance, commit, marks, spent = worker.advance_slice, Slot.commit, [], []
+
+    def marking(*arguments):
+        ended = advance(*arguments)
+        marks.append(time.perf_counter())
+        return ended
+
+    def timing(*arguments):
+        commit(*arguments)
+        spent.extend(time.perf_counter() - mark for mark in marks[-1:])
+
+    worker.advance_slice, Slot.commit = marking, timing
+    try:
+        timed_run(section, checkpoint_every=0.001)
+    finally:
+        worker.advance_slice, Slot.commit = advance, commit
+    return sum(spent) / len(spent)

@@ -1,0 +1,68 @@
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import h5py
+import pytest
+
+from hpc_schelling.cli import main
+from tests.support import MPIRUN, REPOSITORY, cli
+
+
+def test_a_newcomers_first_commands(tmp_path):
+    cli("init", cwd=tmp_path)
+    assert "File exists" in cli("init", cwd=tmp_path, status=2).stderr
+    cli("run", "job.toml", "-o", "out", cwd=tmp_path, ranks=2)
+    assert "finished" in cli("status", "out", cwd=tmp_path).stdout
+    assert "Mirror checks" in cli("analyze", "out", cwd=tmp_path).stdout
+
+    printed = json.loads(cli("analyze", "out", "--json", cwd=tmp_path).stdout)
+    promised = {
+        "averages": "rule size realizations survival rho_u_mean_field surviving frozen all",
+        "mirror": "rule mirror size rho_u_z energy_z rho_u_symmetric energy_antisymmetric",
+        "exponents": "rule population exponent error sizes",
+    }
+    for table, keys in promised.items():
+        assert set(keys.split()) <= set(printed[table][0])
+    assert {"count", "rho_u", "rho_u_error", "energy", "energy_error"} <= set(
+        printed["averages"][0]["all"]
+    )
+    assert printed["averages"][0]["frozen"]["rho_u"] is None
+
+
+def test_rules(capsys):
+    assert main(["rules"]) == 0
+    lines = capsys.readouterr().out.splitlines()
+    assert (len(lines), lines[8].split()) == (33, ["00111", "sponge", "11100", "0.3125"])
+
+
+@pytest.mark.parametrize("command", ["status", "collect", "analyze", "report", "show", "plan"])
+def test_a_missing_path_is_bad_input(command, tmp_path, capsys):
+    assert main([command, str(tmp_path / "nothing")]) == 2
+    assert "nothing" in capsys.readouterr().err
+
+
+def test_doctor_tries_the_launcher_and_knows_the_writer():
+    environment = os.environ | {"PATH": f"{Path(MPIRUN).parent}:{os.environ['PATH']}"}
+    findings = json.loads(cli("doctor", "--json", env=environment).stdout)["findings"]
+    verdicts = {finding["topic"]: finding["verdict"] for finding in findings}
+    assert verdicts["launcher"] == "ok"
+    assert verdicts["HDF5"] == ("ok" if h5py.get_config().mpi else "note")
+
+
+def test_a_wheel_runs_outside_the_checkout(tmp_path):
+    source, site = tmp_path / "source", tmp_path / "site"
+    for name in ("hpc_schelling", "slurm"):
+        shutil.copytree(REPOSITORY / name, source / name, symlinks=True)
+    for name in ("pyproject.toml", "README.md"):
+        shutil.copy(REPOSITORY / name, source)
+    install = ["install", "--quiet", "--no-deps", "--no-build-isolation", "--target", site, source]
+    subprocess.run([sys.executable, "-m", "pip", *install], check=True)
+    shutil.rmtree(source)
+    there = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(site)}}
+    cli("init", **there)
+    assert str(site) in cli("submit", "job.toml", "-o", "out", "--dry-run", **there).stdout
+    assert {"run.sbatch", "report.css"} <= {path.name for path in site.rglob("*")}
