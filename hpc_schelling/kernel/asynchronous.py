@@ -20,7 +20,7 @@ from hpc_schelling.kernel.board import (
     touch_around,
 )
 from hpc_schelling.kernel.epochs import begin_epoch, end_epoch
-from hpc_schelling.kernel.generator import BLOCK, is_surplus, refill
+from hpc_schelling.kernel.generator import BLOCK, is_surplus, refill, scale_block
 from hpc_schelling.kernel.primitives import choose, inlined, jitted, prefetch, rarely
 from hpc_schelling.kernel.sampling import next_sample_time, sample_through, write_sample
 
@@ -82,12 +82,8 @@ def _burst(board: Board, end: int, limit: int, candidates: int, pooled: bool, fa
     # An untouched agent is never pooled, so no step can disturb one without this flag.
     watched = cells.NEEDS_POOL if tally.untouched else 0
     while left and cursor < limit:
-        lifetime = 1.0 / unsatisfied
-        if rarely(time + lifetime > due):
-            break
-
         blue = red = MISSED
-        enough = min(cursor + candidates, BLOCK)
+        first, enough = cursor, cursor + candidates
         while True:
             if pooled:
                 blue = _examine_pool(board, cursor, 0, tally.pooled_blues, blue, far)
@@ -100,6 +96,10 @@ def _burst(board: Board, end: int, limit: int, candidates: int, pooled: bool, fa
             if cursor >= enough and (blue | red >= 0 or cursor == BLOCK):
                 break
         if rarely(blue | red < 0):
+            break
+        lifetime = 1.0 / unsatisfied
+        if rarely(time + lifetime > due):
+            cursor = first  # the same picks are made after the sample
             break
         if pooled:
             if is_surplus(blue, tally.pooled_blues) or is_surplus(red, tally.pooled_reds):
@@ -125,15 +125,6 @@ def _burst(board: Board, end: int, limit: int, candidates: int, pooled: bool, fa
     tally.steps, tally.cursor = end - left, cursor
 
 
-@jitted
-def _words_to_sites(board: Board) -> None:
-    """Lemire's method on a whole block. A surplus word becomes the padding after the lattice."""
-    sites, surplus = np.uint32(board.sites), np.uint32(2**32 % board.sites)
-    for k in range(BLOCK):
-        product = np.uint64(board.words[k]) * np.uint64(sites)
-        board.words[k] = np.uint32(product >> 32) if np.uint32(product) >= surplus else sites
-
-
 @inlined
 def _draws_per_hit(board: Board) -> float:
     """In the pool where hits are rarer."""
@@ -156,7 +147,7 @@ def _tend_pools(board: Board, tuning: Tuning) -> float:
 def _run_epoch(board: Board, tuning: Tuning) -> None:
     tally, end = board.tally, begin_epoch(board)
     pooled, threshold, candidates = False, tuning.lattice_from, 0
-    limit, far = tuning.words_per_plan, board.sites >= tuning.prefetch_from
+    limit, far = 0, board.sites >= tuning.prefetch_from
     while tally.steps < end and rarer_unsatisfied(tally):
         if tally.cursor >= limit:
             refill(board.generator, board.words)
@@ -169,9 +160,10 @@ def _run_epoch(board: Board, tuning: Tuning) -> None:
             if pooled:
                 draws = _tend_pools(board, tuning)
             else:
-                _words_to_sites(board)
+                scale_block(board.words, board.sites)  # a surplus word points at the padding
             # A fit to the cheapest number. A pool's candidates serve one color only.
-            candidates = int(tuning.effort * (draws - 0.55)) * (1 + pooled)
+            candidates = min(int(tuning.effort * (draws - 0.55)) * (1 + pooled), BLOCK // 2)
+            limit = min(tuning.words_per_plan, BLOCK - candidates)
         sample_through(board, 1.0 / tally.unsatisfied)
         # Constant flags give each case a loop of its own, free of the others' registers.
         if pooled and far:

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numba
 import numpy as np
 from numba import types
+from numba.core import cgutils
 
 from hpc_schelling.kernel import cells
 from hpc_schelling.kernel.primitives import (
@@ -140,23 +141,38 @@ def neighbors(board: Board, site: int) -> tuple[int, ...]:
     return inner_neighbors(board, site)
 
 
+@operation
+def _look_up(typing: Any, table: Any, section: Any, bytes_: Any, sites: Any) -> Any:
+    """table[section + bytes_[site]] for each of the sites, unrolled."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        entries, base = [], builder.gep(arguments[0], [arguments[1]])
+        for site in cgutils.unpack_tuple(builder, arguments[3]):
+            cell = builder.zext(builder.load(builder.gep(arguments[2], [site])), site.type)
+            entries.append(builder.load(builder.gep(base, [cell])))
+        return context.make_tuple(builder, sites, entries)
+
+    return sites(table, types.int64, bytes_, sites), generate
+
+
 @inlined
-def _update(board: Board, sites: tuple[int, ...], section: int) -> int:
-    change = 0
-    for site in sites:
-        entry = board.table[section + board.cells[site]]
-        board.cells[site] = entry
-        change += entry
+def _flip_among(board: Board, site: int, around: tuple[int, ...], section: int) -> int:
+    # All loads come first: a load next to a byte just stored is slow.
+    change = board.table[cells.FLIP + board.cells[site]]
+    entries = _look_up(board.table, section, board.cells, around)
+    board.cells[site] = change
+    for k in range(len(around)):
+        board.cells[around[k]] = entries[k]
+        change += entries[k]
     return change
 
 
 @inlined
-def _flip(board: Board, site: int, neighbor_section: int) -> int:
-    change = _update(board, (site,), cells.FLIP)
-    # Not `neighbors`: with an update of its own, the common case keeps its constant offsets.
-    if rarely(change & cells.ON_EDGE != 0):
-        return change + _update(board, wrapped_neighbors(board, site), neighbor_section)
-    return change + _update(board, inner_neighbors(board, site), neighbor_section)
+def _flip(board: Board, site: int, section: int) -> int:
+    # Not `neighbors`: with a call of its own, the common case keeps its constant offsets.
+    if rarely(board.cells[site] & cells.ON_EDGE != 0):
+        return _flip_among(board, site, wrapped_neighbors(board, site), section)
+    return _flip_among(board, site, inner_neighbors(board, site), section)
 
 
 @inlined

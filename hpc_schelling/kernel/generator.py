@@ -7,7 +7,7 @@ from llvmlite import ir
 from numba import types
 from numba.core.cgutils import alloca_once_value, for_range
 
-from hpc_schelling.kernel.primitives import Pointer, inlined, jitted, operation, rarely
+from hpc_schelling.kernel.primitives import Pointer, as_uint64, inlined, jitted, operation, rarely
 
 LANES = 8
 BLOCK = 1024  # 32-bit words made at once
@@ -59,6 +59,19 @@ def is_surplus(product: int, bound: int) -> bool:
     """Whether word × bound must be dropped for its upper half to be exactly uniform (Lemire)."""
     low = product & LOW_HALF
     return rarely(low < bound) and low < (LOW_HALF + 1) % bound
+
+
+@jitted
+def scale_block(words: Pointer, bound: int) -> None:
+    """Turn each word into a uniform integer below `bound`, or into `bound` if it is surplus."""
+    half, low = np.uint64(32), np.uint64(LOW_HALF)
+    factor, surplus = np.uint64(bound) & low, np.uint64((LOW_HALF + 1) % bound)
+    pairs = as_uint64(words)  # two at a time, so that the vector code needs no shuffles
+    for k in range(BLOCK // 2):
+        first, second = (pairs[k] & low) * factor, (pairs[k] >> half) * factor
+        pairs[k] = (first >> half if first & low >= surplus else factor) | (
+            second & ~low if second & low >= surplus else factor << half
+        )
 
 
 @inlined

@@ -43,6 +43,16 @@ def pointer(typing: Any, array: Any) -> Any:
 
 
 @operation
+def as_uint64(typing: Any, base: Any) -> Any:
+    """The same memory, which must be aligned for it."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.bitcast(arguments[0], ir.IntType(64).as_pointer())
+
+    return types.CPointer(types.uint64)(base), generate
+
+
+@operation
 def record_at(typing: Any, base: Any, index: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.gep(arguments[0], [arguments[1]])

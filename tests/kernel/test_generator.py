@@ -2,7 +2,15 @@ import numba
 import numpy as np
 from scipy import stats
 
-from hpc_schelling.kernel.generator import BLOCK, LANES, below, refill, seeded_state, warm_up
+from hpc_schelling.kernel.generator import (
+    BLOCK,
+    LANES,
+    below,
+    refill,
+    scale_block,
+    seeded_state,
+    warm_up,
+)
 from hpc_schelling.kernel.primitives import pointer
 
 
@@ -18,6 +26,19 @@ def fill_below(bound, state, words, draws):
     cursor = BLOCK
     for k in range(len(draws)):
         draws[k], cursor = below(bound, pointer(state), pointer(words), cursor)
+
+
+@numba.njit
+def scale(words, bound):
+    scale_block(pointer(words), bound)
+
+
+def test_a_scaled_block_drops_exactly_the_surplus_words():
+    bound, words = 16_000**2, np.random.default_rng(0).integers(0, 2**32, BLOCK, np.uint32)
+    products = [word * bound for word in words.tolist()]
+    scale(words, bound)
+    assert words.tolist() == [p >> 32 if p % 2**32 >= 2**32 % bound else bound for p in products]
+    assert bound in words
 
 
 def test_each_lane_is_numpys_sfc64():
