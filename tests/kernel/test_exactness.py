@@ -48,10 +48,21 @@ def test_every_rule_follows_the_exact_chain(rule, path):
 
 
 @pytest.mark.parametrize("path", PATHS)
-@pytest.mark.parametrize("rule", ["00010", "10000"])
-def test_long_runs_match_the_exact_chain_to_a_part_in_a_thousand(rule, path):
-    sample = outcomes(Model.from_rule(rule), 4, 60, 2000, path)
-    assert_agrees(sample, exact_means(rule, 60))
+@pytest.mark.parametrize(("rule", "reds"), [("00001", 8), ("00000", 6), ("00001/00000", 11)])
+def test_ten_million_steps_follow_the_exact_stationary_state(rule, reds, path):
+    # These never freeze on 4×4, so once the chain has settled its sums grow linearly.
+    settled, sweeps = exact_means(rule, 10, reds), 6400
+    expected = settled + (sweeps - 10) * (exact_means(rule, 11, reds) - settled) * [
+        0,
+        0,
+        0,
+        1,
+        1,
+        1,
+    ]
+    assert settled[0] == 0
+    model = model_of(rule, red_fraction=Fraction(reds, 16))
+    assert_agrees(outcomes(model, 4, sweeps, 100, path), expected)
 
 
 @pytest.mark.parametrize("path", PATHS)
