@@ -4,16 +4,19 @@ import csv
 import json
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from hpc_schelling.analysis.display import for_reading
 from hpc_schelling.errors import InputError
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 _LATEX = {"\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}", "<": "$<$", ">": "$>$"}
 
@@ -38,14 +41,29 @@ def writing_into(folder: Path) -> Iterator[None]:
         raise InputError(f"cannot write to {folder}: {error.strerror}") from None
 
 
-def write_all(folder: Path, everything: dict[str, Any], tables: Mapping[str, pd.DataFrame]) -> None:
+def write_all(
+    folder: Path,
+    everything: dict[str, Any],
+    tables: Mapping[str, pd.DataFrame],
+    curves: Iterable["xr.Dataset"],
+) -> None:
     with writing_into(folder):
         (folder / "analysis.json").write_text(json.dumps(everything, indent=1) + "\n")
         for name, table in tables.items():
             if not table.empty:
-                # Quoted, so that a rule is not read as a number that has lost its zeros.
-                table.to_csv(folder / f"{name}.csv", index=False, quoting=csv.QUOTE_NONNUMERIC)
+                _write_csv(table, folder / f"{name}.csv")
                 (folder / f"{name}.tex").write_text(latex(for_reading(name, table)))
+        by_ensemble = {
+            (each.attrs["model"], each.attrs["size"]): each.to_dataframe() for each in curves
+        }
+        _write_csv(
+            pd.concat(by_ensemble, names=["model", "size"]).reset_index(), folder / "curves.csv"
+        )
+
+
+def _write_csv(table: pd.DataFrame, path: Path) -> None:
+    # Quoted, so that a rule is not read as a number that has lost its zeros.
+    table.to_csv(path, index=False, quoting=csv.QUOTE_NONNUMERIC)
 
 
 def latex(table: pd.DataFrame) -> str:

@@ -128,8 +128,14 @@ class Analysis:
         return export.jsonable({"window": self.window, "warnings": self.warnings, **tables})
 
     def export(self, folder: str | os.PathLike[str]) -> None:
-        """Write analysis.json, and each table that has rows as CSV and as LaTeX."""
-        export.write_all(Path(folder), self.to_dict(), {name: self._table(name) for name in TABLES})
+        """Write analysis.json, each table that has rows as CSV and LaTeX, and curves.csv."""
+        tables = {name: self._table(name) for name in TABLES}
+        export.write_all(Path(folder), self.to_dict(), tables, self._all_curves())
+
+    def _all_curves(self) -> Iterator["xr.Dataset"]:
+        with self._file() as file:
+            for name, summary in self._summaries.items():
+                yield ensemble_curves(summary, file[name])
 
     def _table(self, name: str) -> pd.DataFrame:
         return pd.json_normalize(self._rows(name), sep="_")

@@ -21,7 +21,7 @@ from hpc_schelling.kernel.board import (
 )
 from hpc_schelling.kernel.epochs import begin_epoch, end_epoch
 from hpc_schelling.kernel.generator import BLOCK, is_surplus, refill, scale_block
-from hpc_schelling.kernel.primitives import choose, inlined, jitted, prefetch, rarely
+from hpc_schelling.kernel.primitives import choose, inlined, prefetch, rarely
 from hpc_schelling.kernel.sampling import next_sample_time, sample_through, write_sample
 
 GROUP = 4  # candidates examined between two branches

@@ -47,6 +47,11 @@ class Ledger:
     def seconds_spent(self) -> float:
         return float(self.table[:, SECONDS].sum())
 
+    @property
+    def has_seen_all(self) -> bool:
+        """Until then, untried ensembles count as running to the cap, which is the worst case."""
+        return bool((self.table[:, ENDED] + self.table[:, BEGUN]).all())
+
     def seconds_each(self, ensemble: int) -> float:
         """What a new realization should cost, once one has been measured."""
         row = self.table[ensemble]

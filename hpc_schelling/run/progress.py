@@ -36,7 +36,8 @@ class Display:
         share = spent / (spent + ledger.seconds_left().sum()) if spent else 0.0
         text = (
             f"{ledger.ended:,} of {ledger.job.realizations:,} realizations, "
-            f"about {format_duration(ledger.wall_seconds_left(self._ranks))} left"
+            f"{'about' if ledger.has_seen_all else 'up to'} "
+            f"{format_duration(ledger.wall_seconds_left(self._ranks))} left"
         )
         if self._bar is None:
             say(f"[{format_duration(elapsed)}] {share:.0%}: {text}")

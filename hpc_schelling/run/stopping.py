@@ -65,7 +65,9 @@ def _allocation_seconds_left() -> float | None:
     if not (job := os.environ.get("SLURM_JOB_ID")):
         return None
     with suppress(KeyError, ValueError):
-        return float(os.environ["SLURM_JOB_END_TIME"]) - time.time()
+        # It lies in the past if the limit has been raised since the job began.
+        if (seconds := float(os.environ["SLURM_JOB_END_TIME"]) - time.time()) > 0:
+            return seconds
     # Before 23.02, SLURM tells only if asked. The answer may also be UNLIMITED.
     with suppress(OSError, ValueError, subprocess.SubprocessError):
         command = ["squeue", "--noheader", f"--jobs={job}", "--format=%L"]

@@ -11,6 +11,7 @@ import time
 import traceback
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import cache
 from typing import Any, TypeVar
 
 import numpy as np
@@ -68,7 +69,13 @@ def connect() -> "World":
         atexit.register(lambda: mpi.Is_finalized() or mpi.Finalize())
     if launch and ranks > 1 and mpi.COMM_WORLD.size == 1:
         raise _mismatch(launch, mpi)
-    return World(mpi.COMM_WORLD.Dup())
+    return World(_own_communicator(mpi))
+
+
+@cache
+def _own_communicator(mpi: Any) -> Any:
+    """Keeps our messages apart from those of a script that calls us."""
+    return mpi.COMM_WORLD.Dup()
 
 
 def _mismatch(launch: launcher.Launch, mpi: Any) -> InputError:

@@ -3,6 +3,8 @@ import resource
 import shutil
 import signal
 import subprocess
+import time
+from pathlib import Path
 
 import pytest
 
@@ -221,6 +223,7 @@ def test_a_second_run_is_refused_while_status_and_collect_work(tmp_path):
     analysis = json.loads(cli("analyze", tmp_path, "--json").stdout)
     assert not any(row["complete"] for row in analysis["averages"])
     assert analysis["mirror"] == []
+    assert "biased sample" in Path(cli("report", tmp_path).stdout.strip()).read_text()
 
 
 def test_collect_sets_finished_results_aside(quick, tmp_path):
@@ -247,3 +250,10 @@ def test_checkpoints_of_an_older_stream_resume_and_are_marked(quick, tmp_path, m
     with open_results(tmp_path) as tree:
         assert (tree.attrs["oldest_stream_version"], tree.attrs["stream_version"]) == (1, 2)
         assert tree["00100_L12"]["stream_version"].values.tolist() == [1, 1, 2, 2, 2, 2, 2]
+
+
+def test_an_allocation_that_ends_stops_the_run(tmp_path, monkeypatch, capsys):
+    monkeypatch.setenv("SLURM_JOB_ID", "1")
+    monkeypatch.setenv("SLURM_JOB_END_TIME", str(int(time.time()) + 3))
+    assert not run_job({"seed": 1, "ensemble": QUICK | {"sweeps": 10**9}}, tmp_path)
+    assert "stopped by the end of the allocation" in capsys.readouterr().err

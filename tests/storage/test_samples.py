@@ -1,5 +1,6 @@
 """What a release has stored must open in every later one. Never regenerate a released sample."""
 
+import os
 import shutil
 
 import pytest
@@ -37,4 +38,9 @@ def test_trajectories_are_those_of_this_stream_version(tmp_path, ranks):
     # Both test stacks compare with one file, so they agree with each other bit for bit.
     assert STREAM_VERSION == 1, "store a sample of the new stream, and compare with that"
     cli("run", JOB, "-o", tmp_path, ranks=ranks)
+    assert_same_results(tmp_path, SAMPLES / "format-1")
+
+
+def test_a_processor_without_vector_extensions_gives_the_same_bits(tmp_path):
+    cli("run", JOB, "-o", tmp_path, env=os.environ | {"NUMBA_CPU_NAME": "generic"})
     assert_same_results(tmp_path, SAMPLES / "format-1")
