@@ -66,3 +66,9 @@ def test_a_wheel_runs_outside_the_checkout(tmp_path):
     cli("init", **there)
     assert str(site) in cli("submit", "job.toml", "-o", "out", "--dry-run", **there).stdout
     assert {"run.sbatch", "report.css"} <= {path.name for path in site.rglob("*")}
+
+
+def test_the_python_example_of_the_docs_runs(tmp_path):
+    example = (REPOSITORY / "docs" / "python.md").read_text().split("```")[1].removeprefix("python")
+    printed = subprocess.check_output([sys.executable, "-c", example], cwd=tmp_path, text=True)
+    assert "11100" in printed
