@@ -2,6 +2,7 @@ PYTHON ?= python3
 SCHELLING := .venv/bin/hpc-schelling
 RANKS ?= 2
 RUN := .venv/bin/mpiexec -n $(RANKS) $(SCHELLING) run
+ON_EVERY_RANK := --only-mpi -p no:cacheprovider tests/run/test_world.py
 
 .PHONY: demo test test-cluster lint bench reproduce
 
@@ -11,7 +12,7 @@ demo: .venv/ready
 
 test: .venv/ready
 	.venv/bin/python -m pytest -q
-	.venv/bin/mpiexec -n 3 .venv/bin/python -m pytest -q --only-mpi -p no:cacheprovider
+	.venv/bin/mpiexec -n 3 .venv/bin/python -m pytest -q $(ON_EVERY_RANK)
 
 # The kernel and the analysis use neither MPI nor parallel HDF5, and `make test` covers them.
 test-cluster: export OMPI_ALLOW_RUN_AS_ROOT = 1
@@ -20,7 +21,7 @@ test-cluster: .venv/ready .venv-cluster/ready
 	WHEEL_ENVIRONMENT="$(CURDIR)/.venv" .venv-cluster/bin/python -m pytest -q --cluster \
 		--ignore tests/kernel --ignore tests/analysis
 	mpirun --oversubscribe --mca btl self,vader --mca oob_tcp_if_include lo -n 3 \
-		.venv-cluster/bin/python -m pytest -q --cluster --only-mpi -p no:cacheprovider
+		.venv-cluster/bin/python -m pytest -q --cluster $(ON_EVERY_RANK)
 
 lint: .venv/ready
 	.venv/bin/ruff check .

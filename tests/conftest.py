@@ -21,8 +21,8 @@ def pytest_addoption(parser):
 
 def pytest_collection_modifyitems(config, items):
     def is_wanted(item):
-        if item.get_closest_marker("mpi"):
-            return config.getoption("--only-mpi")
+        if bool(item.get_closest_marker("mpi")) != config.getoption("--only-mpi"):
+            return False
         return config.getoption("--cluster") or not item.get_closest_marker("cluster")
 
     config.hook.pytest_deselected(items=[item for item in items if not is_wanted(item)])

@@ -34,7 +34,7 @@ def decay_row(summary: Summary, group: h5py.Group) -> dict[str, Any]:
     mean = np.asarray(mean) / summary.completed
     whole, early, late = (
         slope_weights(x, part.astype(float))
-        for part in (x == x, x <= np.median(x), x >= np.median(x))
+        for part in (np.ones_like(x), x <= np.median(x), x >= np.median(x))
     )
     row |= {"first_time": float(time[inside][0]), "last_time": float(time[inside][-1])}
     row |= {"early_exponent": early @ np.log(mean), "late_exponent": late @ np.log(mean)}

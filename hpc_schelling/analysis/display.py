@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from hpc_schelling.analysis.mirror import VERDICTS
 from hpc_schelling.analysis.scaling import FLAT_EXPONENT
 
 TITLES = {
@@ -59,8 +60,7 @@ def _averages(row: Any) -> dict[str, object]:
 
 def _mirror(row: Any) -> dict[str, object]:
     shown = {"mirror": row["mirror"], "L": row["size"]}
-    for verdict in ("rho_u_symmetric", "energy_antisymmetric", "p_k_symmetric"):
-        name = verdict.rpartition("_")[0]
+    for name, verdict in VERDICTS.items():
         word = "passes" if row[verdict] else "FAILS"
         shown[name] = "too few" if pd.isna(row[verdict]) else f"{word} (z = {row[f'{name}_z']:.1f})"
     return shown

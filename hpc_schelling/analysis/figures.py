@@ -137,9 +137,8 @@ def scale_rho_u(axes: Axes) -> None:
     drawn = drawn[drawn > 0]
     if len(drawn) and drawn.max() > 3 * drawn.min():
         axes.set(yscale="log", ylim=(drawn.min() / 1.5, drawn.max() * 1.5))
-        axes.yaxis.set_minor_formatter(
-            NullFormatter() if np.ptp(np.log10(drawn)) > 1 else axes.yaxis.get_minor_formatter()
-        )
+        if drawn.max() > 10 * drawn.min():
+            axes.yaxis.set_minor_formatter(NullFormatter())
     elif len(drawn):
         axes.set_ylim(0, 1.25 * drawn.max())
 

@@ -1,8 +1,8 @@
 """Checks of the symmetry between a rule and its mirror."""
 
 import math
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,16 @@ SIGNIFICANCE = 0.01  # the chance of any false failure in a whole file
 # Fixing the number of reds breaks the symmetry at order 1/L²: with no correlation at all,
 # E + E′ = 4/(L² − 1). Long runs resolve that, so differences up to this over L² are allowed.
 FINITE_SIZE_ALLOWANCE = 10
+VERDICTS = {"rho_u": "rho_u_symmetric", "energy": "energy_antisymmetric", "p_k": "p_k_symmetric"}
+
+
+class _Test(NamedTuple):
+    difference: Mean  # that should vanish
+    allowance: float
+
+    @property
+    def p_value(self) -> float:
+        return self.difference.p_value(self.allowance)
 
 
 def expects_symmetry(model: Model) -> bool:
@@ -37,34 +47,26 @@ def mirror_rows(summaries: Sequence[Summary]) -> list[dict[str, Any]]:
         for (model, size), summary in eligible.items()
         if model.rule <= model.mirror.rule and (model.mirror, size) in eligible
     ]
-    tests = [_differences(*pair) for pair in pairs]
-    flat = [
-        mean.p_value(allowed) for test in tests for name in test for mean, allowed in test[name]
-    ]
-    adjusted = iter(holm(np.array(flat)).tolist())
-
-    rows = []
-    for (first, second), test in zip(pairs, tests, strict=True):
-        row = {**first.labels, "mirror": second.ensemble.model.rule}
-        for name, verdict in (
-            ("rho_u", "symmetric"),
-            ("energy", "antisymmetric"),
-            ("p_k", "symmetric"),
-        ):
-            worst = max(
-                (mean for mean, _ in test[name]), key=lambda m: abs(_z(m)), default=_NO_TEST
-            )
-            p = min((next(adjusted) for _ in test[name]), default=worst.p_value())
-            if not test[name] and len(first.values("rho_u")) > 1:
-                worst, p = Mean(0.0, 0.0, 0), 1.0  # holds by identity
-            row |= {f"{name}_difference": worst.value, f"{name}_error": worst.error}
-            row |= {f"{name}_z": _z(worst), f"{name}_p": p}
-            row[f"{name}_{verdict}"] = None if math.isnan(p) else p >= SIGNIFICANCE
-        rows.append(row)
-    return rows
+    families = [_tests(*pair) for pair in pairs]
+    raw = [test.p_value for family in families for tests in family.values() for test in tests]
+    adjusted = iter(holm(np.array(raw)).tolist())
+    return [_row(*pair, family, adjusted) for pair, family in zip(pairs, families, strict=True)]
 
 
-_NO_TEST = Mean(math.nan, math.nan, 0)
+def _row(
+    first: Summary, second: Summary, family: dict[str, list[_Test]], adjusted: Iterator[float]
+) -> dict[str, Any]:
+    """Takes one adjusted p-value for each of its tests."""
+    row = {**first.labels, "mirror": second.ensemble.model.rule}
+    # Where a rule is its own mirror, a relation may hold by identity, and so has no test.
+    identity = Mean.of(0 * first.values("rho_u"))
+    for name, tests in family.items():
+        worst = max((test.difference for test in tests), key=lambda m: abs(_z(m)), default=identity)
+        p = min((next(adjusted) for _ in tests), default=identity.p_value())
+        row |= {f"{name}_difference": worst.value, f"{name}_error": worst.error}
+        row |= {f"{name}_z": _z(worst), f"{name}_p": p}
+        row[VERDICTS[name]] = None if math.isnan(p) else p >= SIGNIFICANCE
+    return row
 
 
 def _z(difference: Mean) -> float:
@@ -73,8 +75,7 @@ def _z(difference: Mean) -> float:
     return difference.value / difference.error
 
 
-def _differences(first: Summary, second: Summary) -> dict[str, list[tuple[Mean, float]]]:
-    """What should vanish, each with its finite-size allowance."""
+def _tests(first: Summary, second: Summary) -> dict[str, list[_Test]]:
     model, z = first.ensemble.model, first.ensemble.model.neighbors
     allowance = FINITE_SIZE_ALLOWANCE / first.ensemble.sites
     scaled = allowance * first.mean("rho_u").value
@@ -89,7 +90,7 @@ def _differences(first: Summary, second: Summary) -> dict[str, list[tuple[Mean, 
         energy = first.mean("energy").minus(Mean.of(-second.values("energy")))
         p_k = [Mean.of(ours[:, k]).minus(Mean.of(theirs[:, z - k])) for k in unsatisfied]
     return {
-        "rho_u": [(mean, scaled) for mean in rho_u],
-        "energy": [(energy, allowance)],
-        "p_k": [(mean, scaled) for mean in p_k],
+        "rho_u": [_Test(mean, scaled) for mean in rho_u],
+        "energy": [_Test(energy, allowance)],
+        "p_k": [_Test(mean, scaled) for mean in p_k],
     }

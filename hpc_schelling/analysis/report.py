@@ -35,8 +35,7 @@ def write_report(analysis: Analysis, folder: Path) -> Path:
         analysis.export(folder / "tables")
         sections = [*_pictures(analysis, folder / "figures"), *_tables(analysis)]
         links = " ".join(f'<a href="#{name}">{name}</a>' for name, _ in sections)
-        warnings = "".join(f"<li>{escape(warning)}</li>" for warning in analysis.warnings)
-        is_biased = not analysis.averages["complete"].all()
+        bodies = "".join(f'<section id="{name}">{body}</section>' for name, body in sections)
         page = folder / "index.html"
         page.write_text(
             '<!doctype html><html lang="en"><meta charset="utf-8">'
@@ -45,16 +44,20 @@ def write_report(analysis: Analysis, folder: Path) -> Path:
             f"<style>{Path(__file__).with_name('report.css').read_text()}</style>"
             f"<h1>{escape(str(analysis.path))}</h1><nav>{links}</nav>"
             f"<p>Averages are over {escape(analysis.window)}. 0.627(3) means 0.627 ± 0.003, one "
-            "standard error over realizations.</p>"
-            + f"<details{' open' * is_biased}><summary>Warnings</summary>"
-            f"<ul>{warnings}</ul></details>"
-            * bool(warnings)
-            + "".join(f'<section id="{name}">{body}</section>' for name, body in sections)
-            + "</html>\n",
+            f"standard error over realizations.</p>{_warnings(analysis)}{bodies}</html>\n",
             encoding="utf-8",
             errors="replace",
         )
     return page
+
+
+def _warnings(analysis: Analysis) -> str:
+    """Folded away, unless the results are a biased sample."""
+    if not analysis.warnings:
+        return ""
+    items = "".join(f"<li>{escape(warning)}</li>" for warning in analysis.warnings)
+    state = "" if analysis.averages["complete"].all() else " open"
+    return f"<details{state}><summary>Warnings</summary><ul>{items}</ul></details>"
 
 
 def _tables(analysis: Analysis) -> Iterator[tuple[str, str]]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -50,24 +51,17 @@ def run_campaign(
         manifest = world.on_root(lambda: _adopt(folder, asked))
         world.on_root(lambda: stopper.set_limits(settings.walltime))
 
-        job, slots = manifest.job, world.on_root(lambda: max(slots_on_disk(folder), manifest.slots))
-        slots = max(slots, world.size)
-        items = _inventory(
-            world,
-            folder,
-            job,
-            slots,
-            lambda slot: slot.recover(expected=slot.number < manifest.slots),
-        )
+        job = manifest.job
+        slots = world.on_root(lambda: max(slots_on_disk(folder), manifest.slots, world.size))
+        inventory = partial(_inventory, world, folder, job, slots)
+        items = inventory(lambda slot: slot.recover(expected=slot.number < manifest.slots))
         world.on_root(lambda: write_manifest(folder, manifest._replace(slots=slots)))
 
         reason = None
         if world.any(not items["ended"].all()):
             reason = _compute(world, folder, job, items, claim, settings, stopper)
             if reason is None:
-                items = _inventory(
-                    world, folder, job, slots, lambda slot: slot.survey(verify=False)
-                )
+                items = inventory(lambda slot: slot.survey(verify=False))
         else:
             stopper.drop_limits()  # only the gather is left, and it cannot be done in parts
         reason = reason or _gather(world, folder, job, items, claim, stopper)
