@@ -56,7 +56,9 @@ class Ensemble:
         return tuple(np.frombuffer(digest[:16], "<u4").tolist())
 
     def seed_sequence(self, seed: int, index: int) -> np.random.SeedSequence:
-        return np.random.SeedSequence(seed, spawn_key=(*self._name_words, index))
+        # What NumPy would assemble, more slowly, from the seed and a spawn key of name and index.
+        words = (seed % 2**32, seed >> 32, 0, 0, *self._name_words, index)
+        return np.random.SeedSequence(np.array(words, np.uint32))
 
     def to_dict(self) -> dict[str, Any]:
         return {

@@ -13,8 +13,10 @@ import numpy as np
 from hpc_schelling.kernel import cells, pools
 from hpc_schelling.kernel.board import (
     Board,
+    Progress,
     counts_after,
     make_board,
+    progress,
     rarer_unsatisfied,
     swap,
     touch_around,
@@ -184,9 +186,10 @@ def advance(
     neighborhood: tuple[int, ...],
     stop: int,
     tuning: tuple[Any, ...],
-) -> None:
+) -> Progress:
     """Run whole epochs until `stop` steps are made or the lattice is frozen."""
     board = make_board(memory, size, neighborhood)
     while board.tally.steps < stop and rarer_unsatisfied(board.tally):
         _run_epoch(board, Tuning(*tuning))
     write_sample(board, 0.0)
+    return progress(board.tally)

@@ -45,6 +45,10 @@ TALLY = np.dtype(
 )
 
 
+# What each entry point returns: the steps made so far, and whether the lattice is frozen.
+Progress = tuple[int, bool]
+
+
 class Arrays(NamedTuple):
     """The memory of one realization, owned by Python."""
 
@@ -195,6 +199,11 @@ def counts_after(change: int, unsatisfied: int, reds: int, energy: int) -> tuple
 def rarer_unsatisfied(tally: Record) -> int:
     """The unsatisfied agents of the color that has fewer. With none, the lattice is frozen."""
     return min(tally.unsatisfied_reds, tally.unsatisfied - tally.unsatisfied_reds)
+
+
+@inlined
+def progress(tally: Record) -> Progress:
+    return tally.steps, rarer_unsatisfied(tally) == 0
 
 
 @jitted

@@ -24,7 +24,7 @@ import numba
 from hpc_schelling.kernel.primitives import OPTIONS
 
 
-def compile_cached(function: Callable[..., None], arguments: tuple[Any, ...]) -> Any:
+def compile_cached(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
     """`function`, jitted for arguments of these types and no others."""
     signature = tuple(map(numba.typeof, arguments))
     try:
@@ -33,7 +33,7 @@ def compile_cached(function: Callable[..., None], arguments: tuple[Any, ...]) ->
         return numba.njit(signature, **OPTIONS)(function)
 
 
-def _compile_through_archive(function: Callable[..., None], signature: tuple[Any, ...]) -> Any:
+def _compile_through_archive(function: Callable[..., Any], signature: tuple[Any, ...]) -> Any:
     archive = _archive_path(f"{function.__module__}.{function.__name__}{signature}")
     with tempfile.TemporaryDirectory(prefix="hpc-schelling-") as private:
         _unpack(archive, Path(private))

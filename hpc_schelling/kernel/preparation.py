@@ -3,7 +3,7 @@
 import numpy as np
 
 from hpc_schelling.kernel import cells
-from hpc_schelling.kernel.board import Board, make_board, neighbors
+from hpc_schelling.kernel.board import Board, Progress, make_board, neighbors, progress
 from hpc_schelling.kernel.epochs import end_epoch
 from hpc_schelling.kernel.generator import BLOCK, below, warm_up
 from hpc_schelling.kernel.primitives import choose, jitted
@@ -57,9 +57,11 @@ def prepare(
     is_new: bool,
     to_red: int,
     to_blue: int,
-) -> None:
-    """The cells hold only their color on entry."""
+) -> Progress:
+    """The cells hold only their color on entry, as 0 or 1."""
     board = make_board(memory, size, neighborhood)
+    for site in range(board.sites):
+        board.cells[site] <<= cells.COLOR_SHIFT
     if is_new:
         warm_up(board.generator, board.words)
         _flip_at_random(board, to_red, to_blue)
@@ -67,7 +69,9 @@ def prepare(
     _classify(board)
     if is_tracked:
         for site in range(board.sites):
-            board.untouched[site] &= board.cells[site] < cells.UNSATISFIED
+            is_satisfied = board.cells[site] < cells.UNSATISFIED
+            board.untouched[site] = is_satisfied and (is_new or board.untouched[site] != 0)
             board.tally.untouched += board.untouched[site]
     end_epoch(board)
     write_sample(board, 0.0)
+    return progress(board.tally)

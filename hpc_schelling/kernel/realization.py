@@ -7,7 +7,7 @@ import numpy as np
 
 from hpc_schelling.kernel import asynchronous, cells, synchronous
 from hpc_schelling.kernel.asynchronous import BUFFER, Tuning
-from hpc_schelling.kernel.board import TALLY, Arrays
+from hpc_schelling.kernel.board import TALLY, Arrays, Progress
 from hpc_schelling.kernel.cache import compile_cached
 from hpc_schelling.kernel.generator import LANES, seeded_state
 from hpc_schelling.kernel.pools import SCRATCH_ENTRIES
@@ -19,7 +19,8 @@ from hpc_schelling.model.rules import Model
 from hpc_schelling.model.start import RANDOM, Start, pack, unpack
 
 _DEFAULT_TUNING = Tuning()
-_compiled: dict[tuple[Callable[..., None], int], Any] = {}
+_PADDING = np.full(SPAN, cells.PADDING, np.uint8)
+_compiled: dict[tuple[Callable[..., Progress], int], Any] = {}
 
 
 class Realization:
@@ -28,23 +29,23 @@ class Realization:
     def __init__(
         self, model: Model, lattice: np.ndarray, untouched: np.ndarray, generator: np.ndarray
     ) -> None:
-        self._model, self._size = model, len(lattice)
+        self.steps, self.frozen = 0, False
+        self._model, self._size, self._neighbors = model, len(lattice), model.neighbors
         self._stream_version = STREAM_VERSION
         self._arrays = Arrays(
             tally=np.zeros(1, TALLY),
-            cells=np.full(lattice.size + SPAN, cells.PADDING, np.uint8),
+            cells=np.concatenate((lattice.ravel(), _PADDING)),
             untouched=untouched,
             table=cells.transition_table(model),
             pool=np.empty(lattice.size + SCRATCH_ENTRIES, np.uint32),
             generator=generator,
             words=np.zeros(BUFFER, np.uint32),
             grid=TIME_GRID,
-            samples=np.empty(len(TIME_GRID), sample_type(model.neighbors)),
+            samples=np.empty(len(TIME_GRID), sample_type(self._neighbors)),
             film=np.empty(0, np.uint8),
         )
         self._tally = self._arrays.tally[0]
         self._cells = self._arrays.cells[: lattice.size]
-        np.multiply(lattice.ravel(), cells.IS_RED, out=self._cells)
 
     @classmethod
     def begin(
@@ -56,7 +57,7 @@ class Realization:
         track_disturbed: bool = False,
         film: bool = False,
     ) -> "Realization":
-        untouched = np.ones(size * size * track_disturbed, np.uint8)
+        untouched = np.empty(size * size * track_disturbed, np.uint8)
         self = cls(model, start.lattice(size), untouched, seeded_state(seed))
         if film:
             self._arrays = self._arrays._replace(film=np.empty(len(TIME_GRID) * size**2, np.uint8))
@@ -79,18 +80,10 @@ class Realization:
         return self
 
     @property
-    def steps(self) -> int:
-        return int(self._tally["steps"])
-
-    @property
     def running_counts(self) -> tuple[int, int, int]:
         """Unsatisfied blues, unsatisfied reds and the energy, as the kernel has kept them."""
         reds = int(self._tally["unsatisfied_reds"])
         return int(self._tally["unsatisfied"]) - reds, reds, int(self._tally["energy"])
-
-    @property
-    def frozen(self) -> bool:
-        return 0 in self.running_counts[:2]
 
     @property
     def film(self) -> np.ndarray:
@@ -107,24 +100,25 @@ class Realization:
             self._call(asynchronous.advance, stop, tuple(tuning))
 
     def state(self) -> State:
+        samples = self._arrays.samples[: self._tally["samples"] + 1]
         return State(
             self.steps,
             float(self._tally["time"]),
             self.frozen,
             self._stream_version,
-            self._arrays.samples[: self._tally["samples"] + 1].copy(),
+            np.frombuffer(samples.tobytes(), samples.dtype),  # `copy` would go field by field
             self._arrays.generator.tobytes(),
             pack(self._cells & cells.IS_RED),
             pack(self._arrays.untouched),
         )
 
-    def _call(self, entry_point: Callable[..., None], *rest: Any) -> None:
+    def _call(self, entry_point: Callable[..., Progress], *rest: Any) -> None:
         # Plain tuples: numba finds the type of a named one in Python, ten times more slowly.
-        neighbors = self._model.neighbors
+        neighbors = self._neighbors
         arguments = (tuple(self._arrays), self._size, (0,) * neighbors, *rest)
         if (entry_point, neighbors) not in _compiled:
             _compiled[entry_point, neighbors] = compile_cached(entry_point, arguments)
-        _compiled[entry_point, neighbors](*arguments)
+        self.steps, self.frozen = _compiled[entry_point, neighbors](*arguments)
 
 
 def load_kernel(model: Model) -> None:

@@ -9,8 +9,10 @@ import numpy as np
 from hpc_schelling.kernel import pools
 from hpc_schelling.kernel.board import (
     Board,
+    Progress,
     counts_after,
     make_board,
+    progress,
     rarer_unsatisfied,
     swap,
     touch_around,
@@ -72,7 +74,7 @@ def _step(board: Board) -> None:
 
 def advance(
     memory: tuple[np.ndarray, ...], size: int, neighborhood: tuple[int, ...], stop: int
-) -> None:
+) -> Progress:
     """Run whole epochs until at least `stop` swaps are made or the lattice is frozen."""
     board = make_board(memory, size, neighborhood)
     while board.tally.steps < stop and rarer_unsatisfied(board.tally):
@@ -82,3 +84,4 @@ def advance(
             _step(board)
         end_epoch(board)
     write_sample(board, 0.0)
+    return progress(board.tally)

@@ -82,7 +82,7 @@ class Model:
         return (self.blue_rule, self.red_rule)[color][like] == "0"
 
     def reds(self, size: int) -> int:
-        return int(self.red_fraction * size * size)
+        return self.red_fraction.numerator * size * size // self.red_fraction.denominator
 
     @property
     def mean_field_rho_u(self) -> float:
