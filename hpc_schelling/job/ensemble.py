@@ -1,14 +1,11 @@
 """A validated job: ensembles, their names, and the seeds of their realizations."""
 
 import base64
-import hashlib
 import json
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
-
-import numpy as np
 
 from hpc_schelling.model.rules import HALF, Model
 from hpc_schelling.model.start import RANDOM, Start
@@ -50,15 +47,9 @@ class Ensemble:
             parts.append(f"red{float(model.red_fraction)!r}")
         return "_".join(parts)
 
-    @cached_property
-    def _name_words(self) -> tuple[int, ...]:
-        digest = hashlib.sha256(self.name.encode()).digest()
-        return tuple(np.frombuffer(digest[:16], "<u4").tolist())
-
-    def seed_sequence(self, seed: int, index: int) -> np.random.SeedSequence:
-        # What NumPy would assemble, more slowly, from the seed and a spawn key of name and index.
-        words = (seed % 2**32, seed >> 32, 0, 0, *self._name_words, index)
-        return np.random.SeedSequence(np.array(words, np.uint32))
+    def seed_text(self, seed: int, index: int) -> str:
+        """All that a realization's random numbers depend on."""
+        return f"{seed} {self.name} {index}"
 
     def to_dict(self) -> dict[str, Any]:
         return {

@@ -1,5 +1,6 @@
 """Random numbers: independent SFC64 generators, stepped side by side as one vector."""
 
+import hashlib
 from typing import Any
 
 import numpy as np
@@ -13,13 +14,19 @@ LANES = 8
 BLOCK = 1024  # 32-bit words made at once
 LOW_HALF = 0xFFFFFFFF
 _WORDS_PER_ROUND = 2 * LANES
+_FIRST_COUNTERS = np.ones(LANES, np.uint64).tobytes()
 
 
-def seeded_state(seed: np.random.SeedSequence) -> np.ndarray:
-    """Rows a, b, c and counter of each lane, set as NumPy does before its warm-up."""
-    state = np.ones((4, LANES), np.uint64)
-    state[:3] = seed.generate_state(3 * LANES, np.uint64).reshape(LANES, 3).T
-    return state
+def seeded_state(seed: str) -> np.ndarray:
+    """Rows a, b, c and counter of each lane, before the warm-up.
+
+    A hash makes any two seeds unrelated, at a tenth of the cost of NumPy's SeedSequence.
+    """
+    return state_from(hashlib.shake_256(seed.encode()).digest(3 * 8 * LANES) + _FIRST_COUNTERS)
+
+
+def state_from(stored: bytes) -> np.ndarray:
+    return np.ndarray((4, LANES), np.uint64, bytearray(stored))
 
 
 @operation

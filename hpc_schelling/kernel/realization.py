@@ -9,7 +9,7 @@ from hpc_schelling.kernel import asynchronous, cells, synchronous
 from hpc_schelling.kernel.asynchronous import BUFFER, Tuning
 from hpc_schelling.kernel.board import TALLY, Arrays, Progress
 from hpc_schelling.kernel.cache import compile_cached
-from hpc_schelling.kernel.generator import LANES, seeded_state
+from hpc_schelling.kernel.generator import seeded_state, state_from
 from hpc_schelling.kernel.pools import SCRATCH_ENTRIES
 from hpc_schelling.kernel.preparation import prepare
 from hpc_schelling.kernel.primitives import SPAN
@@ -53,7 +53,7 @@ class Realization:
         model: Model,
         size: int,
         start: Start,
-        seed: np.random.SeedSequence,
+        seed: str,
         track_disturbed: bool = False,
         film: bool = False,
     ) -> "Realization":
@@ -68,9 +68,8 @@ class Realization:
 
     @classmethod
     def resume(cls, model: Model, size: int, state: State) -> "Realization":
-        generator = np.frombuffer(state.generator, np.uint64).reshape(4, LANES).copy()
         untouched = np.unpackbits(np.frombuffer(state.untouched, np.uint8))[: size * size]
-        self = cls(model, unpack(state.lattice, size), untouched, generator)
+        self = cls(model, unpack(state.lattice, size), untouched, state_from(state.generator))
         self._stream_version = state.stream_version
         self._arrays.samples[: len(state.samples)] = state.samples
         self._tally["steps"], self._tally["time"] = state.steps, state.time
@@ -123,4 +122,4 @@ class Realization:
 
 def load_kernel(model: Model) -> None:
     """Compile what this model needs, or load it from the cache."""
-    Realization.begin(model, 3, Start(), np.random.SeedSequence(0)).advance(0)
+    Realization.begin(model, 3, Start(), "").advance(0)

@@ -27,8 +27,8 @@ _task_fields = itemgetter(
 
 
 def begin(seed: int, ensemble: Ensemble, index: int, film: bool = False) -> Realization:
-    sequence, tracked = ensemble.seed_sequence(seed, index), ensemble.track_disturbed
-    return Realization.begin(ensemble.model, ensemble.size, ensemble.start, sequence, tracked, film)
+    text, tracked = ensemble.seed_text(seed, index), ensemble.track_disturbed
+    return Realization.begin(ensemble.model, ensemble.size, ensemble.start, text, tracked, film)
 
 
 def advance_slice(realization: Realization, max_steps: int) -> bool:

@@ -24,8 +24,8 @@ def model_of(rule, **settings):
 
 def outcomes(model, size, sweeps, count, path):
     rows = []
-    for seed in np.random.SeedSequence([size, list(PATHS).index(path)]).spawn(count):
-        realization = Realization.begin(model, size, Start(), seed)
+    for index in range(count):
+        realization = Realization.begin(model, size, Start(), f"{size} {path} {index}")
         realization.advance(sweeps * size * size, PATHS[path])
         state, (blues, reds, energy) = realization.state(), realization.running_counts
         integral = state.samples[-1]["energy_integral"]
@@ -105,7 +105,7 @@ def test_the_first_pair_is_uniform_and_independent(path):
         if unhappy.sum() == 10 and lattice[unhappy].sum() == 3:
             break
     start, pairs = Start(OWN_LATTICE, 0, pack(lattice)), Counter()
-    for seed in np.random.SeedSequence(1).spawn(20_000):
+    for seed in map(str, range(20_000)):
         realization = Realization.begin(Model.from_rule("01101"), 5, start, seed, film=True)
         realization.advance(1, PATHS[path])
         pairs[tuple(np.flatnonzero(realization.film[1] != lattice))] += 1
@@ -115,7 +115,7 @@ def test_the_first_pair_is_uniform_and_independent(path):
 
 
 def test_the_shuffle_is_uniform():
-    model, seeds = Model.from_rule("11111"), np.random.SeedSequence(2).spawn(10_000)
+    model, seeds = Model.from_rule("11111"), list(map(str, range(10_000)))
     lattices = Counter(Realization.begin(model, 3, Start(), s).state().lattice for s in seeds)
     assert len(lattices) == 126  # 9 choose 4
     assert stats.chisquare(list(lattices.values())).pvalue > 1e-4

@@ -42,10 +42,9 @@ def test_a_scaled_block_drops_exactly_the_surplus_words():
 
 
 def test_each_lane_is_numpys_sfc64():
-    seed, blocks = np.random.SeedSequence(7), np.empty((2, BLOCK), np.uint32)
+    seed, blocks = "7", np.empty((2, BLOCK), np.uint32)
     two_blocks(seeded_state(seed), blocks)
     lanes = blocks.view(np.uint64).reshape(-1, LANES).T
-    assert (lanes[0] == np.random.SFC64(seed).random_raw(lanes.shape[1])).all()
     for lane, words in zip(lanes, seeded_state(seed).T, strict=True):
         reference = np.random.SFC64()
         reference.state = {**reference.state, "state": {"state": words.copy()}}
@@ -53,8 +52,15 @@ def test_each_lane_is_numpys_sfc64():
     assert len(set(lanes[:, 0])) == LANES
 
 
+def test_neighboring_seeds_give_unrelated_states():
+    states = np.array([seeded_state(f"1 00100_L8 {index}")[:3] for index in range(2000)])
+    assert len(np.unique(states)) == states.size
+    changed_bits = np.bitwise_count(states[1:] ^ states[:-1])
+    assert abs(changed_bits.mean() - 32) < 5 * 4 / changed_bits.size**0.5
+
+
 def test_bounded_draws_are_unbiased_where_plain_scaling_is_worst():
     # Without rejection, every third value below this bound would be a third less likely.
-    draws, state = np.empty(30_000, np.int64), seeded_state(np.random.SeedSequence(8))
+    draws, state = np.empty(30_000, np.int64), seeded_state("8")
     fill_below(3 << 29, state, np.empty(BLOCK, np.uint32), draws)
     assert stats.chisquare(np.bincount(draws % 3)).pvalue > 1e-4

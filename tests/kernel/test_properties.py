@@ -27,7 +27,7 @@ def models(draw):
 
 
 def begin(model, size, seed=0, **options):
-    return Realization.begin(model, size, Start(), np.random.SeedSequence(seed), **options)
+    return Realization.begin(model, size, Start(), str(seed), **options)
 
 
 def comparable(state):
