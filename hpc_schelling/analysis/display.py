@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from hpc_schelling.analysis.mirror import VERDICTS
-from hpc_schelling.analysis.scaling import FLAT_EXPONENT
+from hpc_schelling.analysis.scaling import FLAT_EXPONENT, POOR_FIT
 
 TITLES = {
     "averages": "Long-time averages over all realizations, and over the survivors where some froze",
@@ -68,7 +68,7 @@ def _mirror(row: Any) -> dict[str, object]:
 
 def _exponents(row: Any) -> dict[str, object]:
     notes = [note for note in (row["reason"], row["left_out"]) if isinstance(note, str)]
-    if row["p_value"] < 0.01 and not math.isnan(row["exponent"]):
+    if row["p_value"] < POOR_FIT and not math.isnan(row["exponent"]):
         notes.insert(0, "poor fit: the local slopes say more than the interval")
     fit = f"{row['chi_squared']:.1f}/{row['degrees_of_freedom']}"
     return {

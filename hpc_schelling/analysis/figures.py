@@ -14,8 +14,9 @@ from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
-from matplotlib.ticker import NullFormatter
+from matplotlib.ticker import LogLocator, NullFormatter
 
+from hpc_schelling.analysis.scaling import POOR_FIT
 from hpc_schelling.model.observables import unsatisfied_sites
 from hpc_schelling.model.rules import Model
 
@@ -118,6 +119,7 @@ def draw_fits(axes: Axes, averages: pd.DataFrame, exponents: pd.DataFrame) -> No
         if not np.isnan(fit["exponent"]):
             axes.plot(used, fit["amplitude"] * used ** fit["exponent"], color=color)
             label += f", $L^{{{fit['exponent']:.2f}}}$"
+            label += " (poor fit)" if fit["p_value"] < POOR_FIT else ""
         elif not np.isnan(fit["plateau"]):
             axes.axhline(fit["plateau"], color=color, linestyle="--")
             label += ", plateau"
@@ -137,8 +139,9 @@ def scale_rho_u(axes: Axes) -> None:
     drawn = drawn[drawn > 0]
     if len(drawn) and drawn.max() > 3 * drawn.min():
         axes.set(yscale="log", ylim=(drawn.min() / 1.5, drawn.max() * 1.5))
-        if drawn.max() > 10 * drawn.min():
-            axes.yaxis.set_minor_formatter(NullFormatter())
+        axes.yaxis.set_minor_formatter(NullFormatter())
+        if drawn.max() < 50 * drawn.min():  # there may be only one power of ten to label
+            axes.yaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), major_formatter="{x:g}")
     elif len(drawn):
         axes.set_ylim(0, 1.25 * drawn.max())
 

@@ -15,6 +15,8 @@ MOST_BATCHES = 400  # more realizations are resampled in equal batches, which bo
 PLATEAU_CHI_SQUARED = 10.8  # p = 0.001 for the one extra parameter
 FLAT_EXPONENT = 0.05
 NEARLY_LEVEL = 0.3  # a local slope
+SLOPE_SPREAD = 0.25  # between local slopes; less is taken for a correction to scaling
+POOR_FIT = 0.01  # a p-value
 _RELATIVE_FLOOR = 1e-9  # keeps weights finite where every realization has the same value
 
 
@@ -68,6 +70,8 @@ def fit_power_law(samples: Mapping[int, np.ndarray], seed: int = 0) -> PowerLaw:
         fit.reason = f"plateau: stays near {fit.plateau:.3g}"
     elif abs(slope) < 3 * slope_error:
         fit.reason = "too noisy to tell a power law from a plateau"
+    elif _clear_spread(fit.local_slopes, fit.local_slope_errors) > SLOPE_SPREAD:
+        fit.reason = "not one power law: the local slopes disagree"
     else:
         slopes, their_errors = _bootstrap(x, samples, np.random.default_rng(seed))
         # Studentized, because plain percentiles are too narrow for few or skewed realizations.
@@ -80,6 +84,12 @@ def fit_power_law(samples: Mapping[int, np.ndarray], seed: int = 0) -> PowerLaw:
 def _slope(x: np.ndarray, y: np.ndarray, sigma: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     weights = slope_weights(x, sigma**-2)
     return (weights * y).sum(-1), np.sqrt(((weights * sigma) ** 2).sum(-1))
+
+
+def _clear_spread(slopes: list[float], errors: list[float]) -> float:
+    """The widest gap between two local slopes, less three errors of each."""
+    margins = 3 * np.array(errors)
+    return float((slopes - margins).max() - (slopes + margins).min())
 
 
 def _leveling_fit(sizes: np.ndarray, means: np.ndarray, errors: np.ndarray) -> tuple[float, float]:

@@ -73,6 +73,14 @@ def test_a_wrong_law_shows_in_the_goodness_of_fit_and_the_local_slopes(random):
     fit = fit_power_law({n: np.exp(-n / 100) * random.normal(1, 0.1, 100) for n in SIZES})
     assert fit.p_value < 1e-6
     assert fit.local_slopes == pytest.approx([-0.46, -0.92, -1.85], abs=0.07)
+    assert np.isnan(fit.exponent)
+
+
+def test_a_plateau_with_one_unsettled_size_gets_no_exponent(random):
+    levels = {32: 0.059, 64: 0.059, 128: 0.059, 512: 0.125}  # 01110, capped early at L = 512
+    fit = fit_power_law({n: level * random.normal(1, 0.05, 30) for n, level in levels.items()})
+    assert np.isnan(fit.exponent)
+    assert "local slopes disagree" in fit.reason
 
 
 def test_transitions_are_located_within_their_errors(random):
