@@ -118,8 +118,9 @@ def _compute(
         saved = items[items["slot"] != NOWHERE]
         resuming = f", resuming with {ledger.ended:,} complete" if len(saved) else ""
         say(
-            f"{job.realizations:,} realizations in {len(job.ensembles):,} ensembles on "
-            f"{world.size} rank{'s' * (world.size > 1)}, {settings.schedule}{resuming}"
+            f"{_counted(job.realizations, 'realization')} in "
+            f"{_counted(len(job.ensembles), 'ensemble')} on {_counted(world.size, 'rank')}, "
+            f"{settings.schedule}{resuming}"
         )
         if (saved["stream_version"] != STREAM_VERSION).any():
             say("note: some began under another stream version; the results will mark them")
@@ -153,3 +154,7 @@ def _gather(
             return world.broadcast(next(filter(None, world.gather(stopper.reason)), None))
         world.on_root(lambda: finish(draft))
     return None
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
