@@ -30,7 +30,7 @@ class Realization:
         self, model: Model, lattice: np.ndarray, untouched: np.ndarray, generator: np.ndarray
     ) -> None:
         self.steps, self.frozen = 0, False
-        self._model, self._size, self._neighbors = model, len(lattice), model.neighbors
+        self._model, self._size = model, len(lattice)
         self._stream_version = STREAM_VERSION
         self._arrays = Arrays(
             tally=np.zeros(1, TALLY),
@@ -41,7 +41,7 @@ class Realization:
             generator=generator,
             words=np.zeros(BUFFER, np.uint32),
             grid=TIME_GRID,
-            samples=np.empty(len(TIME_GRID), sample_type(self._neighbors)),
+            samples=np.empty(len(TIME_GRID), sample_type(model.neighbors)),
             film=np.empty(0, np.uint8),
         )
         self._tally = self._arrays.tally[0]
@@ -113,7 +113,7 @@ class Realization:
 
     def _call(self, entry_point: Callable[..., Progress], *rest: Any) -> None:
         # Plain tuples: numba finds the type of a named one in Python, ten times more slowly.
-        neighbors = self._neighbors
+        neighbors = self._model.neighbors
         arguments = (tuple(self._arrays), self._size, (0,) * neighbors, *rest)
         if (entry_point, neighbors) not in _compiled:
             _compiled[entry_point, neighbors] = compile_cached(entry_point, arguments)

@@ -7,7 +7,6 @@ import queue
 import threading
 import time
 from collections import defaultdict
-from operator import itemgetter
 from pathlib import Path
 
 import numpy as np
@@ -16,14 +15,11 @@ from hpc_schelling.job.ensemble import Ensemble, Job
 from hpc_schelling.kernel.realization import Realization
 from hpc_schelling.run import ledger
 from hpc_schelling.storage import records
-from hpc_schelling.storage.inventory import ITEM, NOWHERE
+from hpc_schelling.storage.inventory import NOWHERE
 from hpc_schelling.storage.lock import Claim
 from hpc_schelling.storage.slots import FRAME_BYTES, Slot
 
 SLICE_STEPS = 2**20  # between looks at the clock: some tens of milliseconds
-_task_fields = itemgetter(
-    *map((ITEM.names or ()).index, ("ensemble", "key", "index", "slot", "steps", "seconds"))
-)
 
 
 def begin(seed: int, ensemble: Ensemble, index: int, film: bool = False) -> Realization:
@@ -91,7 +87,8 @@ class Worker(threading.Thread):
 
     def _realize(self, task: np.ndarray) -> None:
         """Makes at least one slice, so that even the shortest allocations add up to the job."""
-        position, key, index, slot, steps, seconds = _task_fields(task.item())
+        fields = ("ensemble", "key", "index", "slot", "steps", "seconds")
+        position, key, index, slot, steps, seconds = (task[name].item() for name in fields)
         ensemble, started = self._job.ensembles[position], time.monotonic()
         if slot == NOWHERE:
             realization = begin(self._job.seed, ensemble, index)
