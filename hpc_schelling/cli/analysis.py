@@ -50,7 +50,7 @@ def _analysis(arguments: argparse.Namespace) -> "Analysis":
 
 def analyze(arguments: argparse.Namespace) -> None:
     """Print long-time averages, mirror checks, exponents and more."""
-    from hpc_schelling.analysis.display import TITLES, for_reading
+    from hpc_schelling.analysis.output.text import TITLES, for_reading
 
     analysis = _analysis(arguments)
     if arguments.export:
@@ -73,7 +73,7 @@ def analyze(arguments: argparse.Namespace) -> None:
 
 def report(arguments: argparse.Namespace) -> None:
     """Write a self-contained HTML page, with its figures as PDF and PNG."""
-    from hpc_schelling.analysis.report import write_report
+    from hpc_schelling.analysis.output.page import write_report
 
     analysis = _analysis(arguments)
     print(write_report(analysis, arguments.output or analysis.path.parent / "report"))

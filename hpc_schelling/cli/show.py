@@ -38,7 +38,7 @@ def add_commands(commands: options.Commands) -> None:
 
 def show(arguments: argparse.Namespace) -> None:
     """Draw or animate one lattice in the paper's four colors."""
-    from hpc_schelling.analysis.show import save_lattices
+    from hpc_schelling.analysis.output.lattices import save_lattices
 
     suffix = arguments.output.suffix.lower() if arguments.output else ".png"
     if suffix not in _FORMATS:

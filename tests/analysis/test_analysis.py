@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 
 from hpc_schelling import InputError, open_results, run_job
-from hpc_schelling.analysis import analyze, summary, with_error
+from hpc_schelling.analysis import analyze, with_error
+from hpc_schelling.analysis.tables import summary
 from tests.analysis.conftest import CHAOTIC, FREEZING
 from tests.kernel.reference import exact_means
 

@@ -5,8 +5,8 @@ import numpy as np
 from PIL import Image
 
 from hpc_schelling.analysis import analyze
-from hpc_schelling.analysis.figures import agent_kinds
-from hpc_schelling.analysis.report import write_report
+from hpc_schelling.analysis.output.figures import agent_kinds
+from hpc_schelling.analysis.output.page import write_report
 from hpc_schelling.cli import main
 from tests.support import SAMPLES
 

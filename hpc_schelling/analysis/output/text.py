@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from hpc_schelling.analysis.mirror import VERDICTS
-from hpc_schelling.analysis.scaling import FLAT_EXPONENT, POOR_FIT
+from hpc_schelling.analysis.estimators.power_law import FLAT_EXPONENT, POOR_FIT
+from hpc_schelling.analysis.tables.mirror import VERDICTS
 
 TITLES = {
     "averages": "Long-time averages over all realizations, and over the survivors where some froze",

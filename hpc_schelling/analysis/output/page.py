@@ -12,11 +12,11 @@ from typing import Any
 import pandas as pd
 from PIL import Image
 
-from hpc_schelling.analysis import figures
-from hpc_schelling.analysis.display import TITLES, for_reading
-from hpc_schelling.analysis.export import writing_into
-from hpc_schelling.analysis.phases import MIN_POINTS
-from hpc_schelling.analysis.results import TABLES, Analysis
+from hpc_schelling.analysis.api import TABLES, Analysis
+from hpc_schelling.analysis.output import figures
+from hpc_schelling.analysis.output.export import writing_into
+from hpc_schelling.analysis.output.text import TITLES, for_reading
+from hpc_schelling.analysis.tables.transitions import MIN_POINTS
 from hpc_schelling.errors import InputError
 
 MOST_MODELS = 40  # that get a figure each
@@ -41,7 +41,7 @@ def write_report(analysis: Analysis, folder: Path) -> Path:
             '<!doctype html><html lang="en"><meta charset="utf-8">'
             '<meta name="viewport" content="width=device-width, initial-scale=1">'
             f"<title>{escape(str(analysis.path))}</title>"
-            f"<style>{Path(__file__).with_name('report.css').read_text()}</style>"
+            f"<style>{Path(__file__).with_name('page.css').read_text()}</style>"
             f"<h1>{escape(str(analysis.path))}</h1><nav>{links}</nav>"
             f"<p>Averages are over {escape(analysis.window)}. 0.627(3) means 0.627 ± 0.003, one "
             f"standard error over realizations.</p>{_warnings(analysis)}{bodies}</html>\n",

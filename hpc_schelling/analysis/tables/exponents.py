@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 from typing import Any
 
-from hpc_schelling.analysis.scaling import fit_power_law
-from hpc_schelling.analysis.summary import POPULATIONS, Summary, model_labels
+from hpc_schelling.analysis.estimators.power_law import fit_power_law
+from hpc_schelling.analysis.tables.summary import POPULATIONS, Summary, model_labels
 
 MIN_REALIZATIONS = 5
 

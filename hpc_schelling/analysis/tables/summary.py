@@ -7,8 +7,8 @@ from functools import cached_property
 import h5py
 import numpy as np
 
-from hpc_schelling.analysis.estimates import Mean
-from hpc_schelling.analysis.window import Window
+from hpc_schelling.analysis.estimators.means import Mean
+from hpc_schelling.analysis.tables.window import Window
 from hpc_schelling.job.ensemble import Ensemble
 
 BLOCK_SAMPLES = 200_000

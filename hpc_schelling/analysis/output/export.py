@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from hpc_schelling.analysis.display import for_reading
+from hpc_schelling.analysis.output.text import for_reading
 from hpc_schelling.errors import InputError
 
 if TYPE_CHECKING:

@@ -9,16 +9,17 @@ from typing import TYPE_CHECKING, Any
 import h5py
 import pandas as pd
 
-from hpc_schelling.analysis import behavior, export
-from hpc_schelling.analysis.averages import average_row, warnings_about
-from hpc_schelling.analysis.collapse import collapse
-from hpc_schelling.analysis.curves import ensemble_curves
-from hpc_schelling.analysis.decay import decay_row
-from hpc_schelling.analysis.exponents import by_model, exponent_rows
-from hpc_schelling.analysis.mirror import mirror_rows
-from hpc_schelling.analysis.phases import transition_rows
-from hpc_schelling.analysis.summary import Summary, summarize
-from hpc_schelling.analysis.window import Window, WindowLike
+from hpc_schelling.analysis.output import export
+from hpc_schelling.analysis.tables import behavior
+from hpc_schelling.analysis.tables.averages import average_row, warnings_about
+from hpc_schelling.analysis.tables.collapse import collapse
+from hpc_schelling.analysis.tables.curves import ensemble_curves
+from hpc_schelling.analysis.tables.decay import decay_row
+from hpc_schelling.analysis.tables.exponents import by_model, exponent_rows
+from hpc_schelling.analysis.tables.mirror import mirror_rows
+from hpc_schelling.analysis.tables.summary import Summary, summarize
+from hpc_schelling.analysis.tables.transitions import transition_rows
+from hpc_schelling.analysis.tables.window import Window, WindowLike
 from hpc_schelling.errors import InputError
 from hpc_schelling.job.values import suggestion
 from hpc_schelling.model.start import RANDOM

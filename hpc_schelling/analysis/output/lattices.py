@@ -9,8 +9,8 @@ from matplotlib.animation import FuncAnimation, PillowWriter
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from hpc_schelling.analysis.export import writing_into
-from hpc_schelling.analysis.figures import AGENT_COLORS, STYLE, agent_kinds, draw_lattice
+from hpc_schelling.analysis.output.export import writing_into
+from hpc_schelling.analysis.output.figures import AGENT_COLORS, STYLE, agent_kinds, draw_lattice
 
 _KINDS = ("blue", "red", "unsatisfied blue", "unsatisfied red")
 

@@ -1,0 +1,1 @@
+"""Text, exports, figures and the page."""

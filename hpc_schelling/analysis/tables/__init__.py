@@ -1,0 +1,1 @@
+"""The tables of an analysis, and the summaries and curves that they are made from."""
