@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 from benchmarks.harness import BENCHMARKS, heading, row, scratch, timed_command
 from hpc_schelling.job.jobfile import load_job
-from hpc_schelling.run.plan import plan
+from hpc_schelling.run.inspection.plan import plan
 
 MIXED = BENCHMARKS / "mixed.toml"
 

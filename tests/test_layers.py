@@ -12,7 +12,7 @@ LAYERS = ["model", "kernel", "job", "storage", "run", "analysis", "cli"]
 @pytest.mark.parametrize("layer", LAYERS)
 def test_a_layer_imports_only_those_before_it(layer):
     source = "".join(
-        path.read_text() for path in (REPOSITORY / "hpc_schelling" / layer).glob("*.py")
+        path.read_text() for path in (REPOSITORY / "hpc_schelling" / layer).rglob("*.py")
     )
     imported = set(re.findall(r"from hpc_schelling\.(\w+)", source))
     assert imported <= {*LAYERS[: LAYERS.index(layer) + 1], "errors", "version"}

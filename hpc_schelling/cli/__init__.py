@@ -12,7 +12,7 @@ from typing import NoReturn
 
 from hpc_schelling.cli import analysis, campaigns, cluster, jobs, show
 from hpc_schelling.errors import InputError, RunError
-from hpc_schelling.run.launcher import is_spokesman
+from hpc_schelling.run.site.launcher import is_spokesman
 from hpc_schelling.version import __version__
 
 EXIT_FAILED, EXIT_BAD_INPUT = 1, 2

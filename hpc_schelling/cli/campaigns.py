@@ -24,7 +24,7 @@ def run(arguments: argparse.Namespace) -> int:
     Start it with mpirun or srun to use many cores. Exit status: 0 done, 2 bad input, 75 stopped
     in good order, 1 anything else.
     """
-    from hpc_schelling.run.stopping import Stopper
+    from hpc_schelling.run.computing.stopping import Stopper
 
     # Before the slow imports, and never undone: an early or a late signal must not kill a rank.
     stopper = Stopper()
@@ -32,7 +32,7 @@ def run(arguments: argparse.Namespace) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # else every rank starts a thread per core
 
     from hpc_schelling.job.jobfile import load_job
-    from hpc_schelling.run.campaign import Settings, run_campaign
+    from hpc_schelling.run.computing.campaign import Settings, run_campaign
 
     settings = Settings(arguments.checkpoint_every, arguments.walltime, arguments.schedule)
     finished = run_campaign(lambda: load_job(arguments.job), arguments.output, settings, stopper)
@@ -42,7 +42,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 def status(arguments: argparse.Namespace) -> None:
     """Show how far a campaign has come."""
-    from hpc_schelling.run.status import campaign_status
+    from hpc_schelling.run.inspection.status import campaign_status
 
     found = campaign_status(arguments.folder)
     if arguments.json:
@@ -73,6 +73,6 @@ def status(arguments: argparse.Namespace) -> None:
 
 def collect(arguments: argparse.Namespace) -> None:
     """Write results.h5 from an unfinished campaign."""
-    from hpc_schelling.run.collect import collect as collect_results
+    from hpc_schelling.run.inspection.collect import collect as collect_results
 
     collect_results(arguments.folder)

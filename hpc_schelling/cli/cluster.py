@@ -25,7 +25,7 @@ def submit(arguments: argparse.Namespace) -> None:
 
     Other options, such as --nodes=4 --time=8:00:00, go to sbatch, as does all that follows `--`.
     """
-    from hpc_schelling.run.submission import Submission, sbatch
+    from hpc_schelling.run.site.submission import Submission, sbatch
     from hpc_schelling.storage.folder import require_writable
 
     run_options = [f"--checkpoint-every={arguments.checkpoint_every}"]
@@ -52,7 +52,7 @@ def submit(arguments: argparse.Namespace) -> None:
 
 def doctor(arguments: argparse.Namespace) -> int:
     """Check the MPI library, its launcher, HDF5 and SLURM."""
-    from hpc_schelling.run.doctor import PROBLEM, examine
+    from hpc_schelling.run.site.doctor import PROBLEM, examine
 
     findings = examine()
     if arguments.json:

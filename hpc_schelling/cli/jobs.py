@@ -59,7 +59,7 @@ def rules(arguments: argparse.Namespace) -> None:
 def plan(arguments: argparse.Namespace) -> None:
     """Estimate core-hours, wall time, memory and disk from a short pilot."""
     from hpc_schelling.job.jobfile import load_job
-    from hpc_schelling.run.plan import plan as make_plan
+    from hpc_schelling.run.inspection.plan import plan as make_plan
 
     estimate = make_plan(load_job(arguments.job), arguments.ranks or [1], arguments.pilot)
     if arguments.json:

@@ -12,11 +12,11 @@ from hpc_schelling.job.ensemble import DEFAULT_SWEEPS
 from hpc_schelling.job.jobfile import job_from_table, load_job
 from hpc_schelling.job.section import MAX_REALIZATIONS
 from hpc_schelling.model.clock import TIME_GRID
-from hpc_schelling.run import worker
-from hpc_schelling.run.campaign import Settings, run_campaign
+from hpc_schelling.run.computing import worker
+from hpc_schelling.run.computing.campaign import Settings, run_campaign
+from hpc_schelling.run.computing.schedules import SCHEDULES
+from hpc_schelling.run.computing.stopping import Stopper
 from hpc_schelling.run.durations import parse_duration
-from hpc_schelling.run.schedules import SCHEDULES
-from hpc_schelling.run.stopping import Stopper
 from hpc_schelling.storage import layout
 from hpc_schelling.storage.rows import result_rows
 

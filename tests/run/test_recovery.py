@@ -10,8 +10,8 @@ import pytest
 
 from hpc_schelling import InputError, RunError, open_results, run_job
 from hpc_schelling.kernel import realization
-from hpc_schelling.run import campaign, gather, worker
-from hpc_schelling.run.status import campaign_status
+from hpc_schelling.run.computing import campaign, gather, worker
+from hpc_schelling.run.inspection.status import campaign_status
 from hpc_schelling.storage.slots import survey_all
 from tests.run.kills import MOMENTS, survive_kills
 from tests.support import (

@@ -6,10 +6,10 @@ import pytest
 
 from hpc_schelling import InputError
 from hpc_schelling.job.jobfile import job_from_table
+from hpc_schelling.run.computing.ledger import Ledger
+from hpc_schelling.run.computing.schedules import SCHEDULES, Dynamic, RoundRobin
 from hpc_schelling.run.durations import parse_duration
-from hpc_schelling.run.ledger import Ledger
-from hpc_schelling.run.plan import replay
-from hpc_schelling.run.schedules import SCHEDULES, Dynamic, RoundRobin
+from hpc_schelling.run.inspection.plan import replay
 from hpc_schelling.storage.inventory import take_inventory
 from hpc_schelling.storage.records import LOCATED
 from tests.support import cli

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from hpc_schelling.run.status import campaign_status
+from hpc_schelling.run.inspection.status import campaign_status
 from tests.run.slurm_cluster import running_slurm
 from tests.support import REPOSITORY, assert_same_results, cli, is_computing, wait_until, write_job
 

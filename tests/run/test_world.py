@@ -6,8 +6,8 @@ import h5py
 import pytest
 
 from hpc_schelling import InputError, RunError, run_job
-from hpc_schelling.run import gather, worker
-from hpc_schelling.run.world import connect
+from hpc_schelling.run.computing import gather, worker
+from hpc_schelling.run.computing.world import connect
 from tests.support import SAMPLES, assert_same_results
 
 pytestmark = pytest.mark.mpi(min_size=3)

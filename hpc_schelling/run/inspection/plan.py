@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from hpc_schelling.job.ensemble import Job
-from hpc_schelling.run import memory
-from hpc_schelling.run.ledger import Ledger
-from hpc_schelling.run.pilot import run_pilot
-from hpc_schelling.run.schedules import SCHEDULES
+from hpc_schelling.run.computing.ledger import Ledger
+from hpc_schelling.run.computing.schedules import SCHEDULES
+from hpc_schelling.run.inspection.pilot import run_pilot
+from hpc_schelling.run.site import memory
 from hpc_schelling.storage import layout, records
 from hpc_schelling.storage.inventory import take_inventory
 

@@ -10,14 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hpc_schelling.run import status
+from hpc_schelling.run.computing.ledger import Ledger
+from hpc_schelling.run.computing.progress import Display, say
+from hpc_schelling.run.computing.schedules import SCHEDULES
+from hpc_schelling.run.computing.stopping import Stopper
+from hpc_schelling.run.computing.worker import Worker
+from hpc_schelling.run.computing.world import ROOT, World
 from hpc_schelling.run.durations import format_duration
-from hpc_schelling.run.ledger import Ledger
-from hpc_schelling.run.progress import Display, say
-from hpc_schelling.run.schedules import SCHEDULES
-from hpc_schelling.run.stopping import Stopper
-from hpc_schelling.run.worker import Worker
-from hpc_schelling.run.world import ROOT, World
+from hpc_schelling.run.inspection import status
 
 _SHORTEST_NAP, _DISPATCH_NAP, _LONGEST_NAP = 0.0002, 0.005, 0.04
 _REPORTS_PER_SECOND = 250  # that the root gets from all ranks together, at most

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import h5py
 
-from hpc_schelling.run.submission import SCRIPTS
-from hpc_schelling.run.world import library_name, load_mpi
+from hpc_schelling.run.computing.world import library_name, load_mpi
+from hpc_schelling.run.site.submission import SCRIPTS
 
 OK, NOTE, PROBLEM = "ok", "note", "problem"
 _FAMILIES = {"Open MPI": ("Open MPI", "OpenRTE"), "MPICH": ("HYDRA", "Intel", "MPICH", "MVAPICH")}

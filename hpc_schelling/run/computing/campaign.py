@@ -12,14 +12,14 @@ from hpc_schelling.errors import RunError
 from hpc_schelling.job.ensemble import Job
 from hpc_schelling.kernel.realization import load_kernel
 from hpc_schelling.kernel.state import STREAM_VERSION
-from hpc_schelling.run import gather
-from hpc_schelling.run.compute import Coordinator, compute
-from hpc_schelling.run.ledger import Ledger
-from hpc_schelling.run.memory import require_memory
-from hpc_schelling.run.progress import say
-from hpc_schelling.run.stopping import Stopper
-from hpc_schelling.run.worker import Worker
-from hpc_schelling.run.world import World, connect
+from hpc_schelling.run.computing import gather
+from hpc_schelling.run.computing.compute import Coordinator, compute
+from hpc_schelling.run.computing.ledger import Ledger
+from hpc_schelling.run.computing.progress import say
+from hpc_schelling.run.computing.stopping import Stopper
+from hpc_schelling.run.computing.worker import Worker
+from hpc_schelling.run.computing.world import World, connect
+from hpc_schelling.run.site.memory import require_memory
 from hpc_schelling.storage import folder as output
 from hpc_schelling.storage import lock
 from hpc_schelling.storage.files import publish, writing

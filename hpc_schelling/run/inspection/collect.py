@@ -4,9 +4,9 @@ from pathlib import Path
 
 import numpy as np
 
-from hpc_schelling.run import gather
-from hpc_schelling.run.progress import say
-from hpc_schelling.run.world import World
+from hpc_schelling.run.computing import gather
+from hpc_schelling.run.computing.progress import say
+from hpc_schelling.run.computing.world import World
 from hpc_schelling.storage.files import publish, writing
 from hpc_schelling.storage.folder import require_writable
 from hpc_schelling.storage.inventory import take_inventory

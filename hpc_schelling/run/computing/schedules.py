@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hpc_schelling.run.ledger import ENDED, Ledger, expected_steps
+from hpc_schelling.run.computing.ledger import ENDED, Ledger, expected_steps
 
 CHUNK_SECONDS = 1.0  # long against the wait for an answer, short against a run
 

@@ -9,8 +9,8 @@ from hpc_schelling.job.ensemble import Ensemble, Job
 from hpc_schelling.kernel.realization import load_kernel
 from hpc_schelling.model.clock import TIME_GRID
 from hpc_schelling.model.start import OWN_LATTICE
-from hpc_schelling.run import worker
-from hpc_schelling.run.ledger import expected_steps
+from hpc_schelling.run.computing import worker
+from hpc_schelling.run.computing.ledger import expected_steps
 
 LARGEST_TRIAL = 2048  # a larger lattice is stood in for by this one
 SHORTEST_HORIZON = 3_000_000  # steps

@@ -3,9 +3,9 @@
 import sys
 import time
 
-from hpc_schelling.run import launcher
+from hpc_schelling.run.computing.ledger import Ledger
 from hpc_schelling.run.durations import format_duration
-from hpc_schelling.run.ledger import Ledger
+from hpc_schelling.run.site import launcher
 
 FIRST_LINE_SECONDS, LONGEST_SILENCE = 10.0, 900.0
 

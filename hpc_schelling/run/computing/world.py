@@ -17,7 +17,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from hpc_schelling.errors import InputError, RunError
-from hpc_schelling.run import launcher
+from hpc_schelling.run.site import launcher
 
 ROOT = 0
 LONGEST_NAP = 0.005

@@ -13,7 +13,7 @@ import numpy as np
 
 from hpc_schelling.job.ensemble import Ensemble, Job
 from hpc_schelling.kernel.realization import Realization
-from hpc_schelling.run import ledger
+from hpc_schelling.run.computing import ledger
 from hpc_schelling.storage import records
 from hpc_schelling.storage.inventory import NOWHERE
 from hpc_schelling.storage.lock import Claim

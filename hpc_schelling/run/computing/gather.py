@@ -18,7 +18,7 @@ import numpy as np
 from hpc_schelling.errors import RunError
 from hpc_schelling.job.ensemble import Job
 from hpc_schelling.kernel.state import STREAM_VERSION
-from hpc_schelling.run.world import World
+from hpc_schelling.run.computing.world import World
 from hpc_schelling.storage import layout, records
 from hpc_schelling.storage.files import FULL_DISK, writing
 from hpc_schelling.storage.rows import result_rows

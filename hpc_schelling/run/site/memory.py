@@ -11,7 +11,7 @@ import psutil
 
 from hpc_schelling.errors import InputError
 from hpc_schelling.job.ensemble import Job
-from hpc_schelling.run.world import World
+from hpc_schelling.run.computing.world import World
 
 PROCESS_BYTES = 300 << 20  # Python, numba while it compiles, and buffers
 BYTES_PER_SITE = 8  # cells 1, pools 4, tracking 1, and 2 for copies on the way in and out

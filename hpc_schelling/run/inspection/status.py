@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from hpc_schelling.job.ensemble import Job
-from hpc_schelling.run import ledger as columns
-from hpc_schelling.run.ledger import Ledger
+from hpc_schelling.run.computing import ledger as columns
+from hpc_schelling.run.computing.ledger import Ledger
 from hpc_schelling.storage import lock
 from hpc_schelling.storage.files import CHECKPOINTS
 from hpc_schelling.storage.inventory import take_inventory

@@ -1,0 +1,1 @@
+"""Computing a campaign on ranks."""

@@ -1,0 +1,1 @@
+"""Looking at a campaign: its plan, its status, and its results so far."""

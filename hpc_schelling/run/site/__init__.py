@@ -1,0 +1,1 @@
+"""Knowing the site: SLURM, launchers, MPI libraries and limits on memory."""
