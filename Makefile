@@ -4,15 +4,18 @@ RANKS ?= 2
 RUN := .venv/bin/mpiexec -n $(RANKS) $(SCHELLING) run
 ON_EVERY_RANK := --only-mpi -p no:cacheprovider tests/run/test_world.py
 
-.PHONY: demo test test-cluster lint bench reproduce
+.PHONY: demo test test-slow test-cluster lint bench reproduce
 
 demo: .venv/ready
 	$(RUN) jobs/demo.toml -o out/demo
 	$(SCHELLING) analyze out/demo
 
 test: .venv/ready
-	.venv/bin/python -m pytest -q
+	.venv/bin/python -m pytest -q -n 2 -m "not slow"
 	.venv/bin/mpiexec -n 3 .venv/bin/python -m pytest -q $(ON_EVERY_RANK)
+
+test-slow: .venv/ready
+	.venv/bin/python -m pytest -q -m slow
 
 # The kernel and the analysis use neither MPI nor parallel HDF5, and `make test` covers them.
 test-cluster: export OMPI_ALLOW_RUN_AS_ROOT = 1
@@ -39,7 +42,7 @@ reproduce: .venv/ready
 
 .venv/ready: pyproject.toml
 	$(PYTHON) -m venv .venv
-	.venv/bin/python -m pip install --quiet -e '.[mpich,test,lint]'
+	.venv/bin/python -m pip install --quiet -e '.[mpich,test,test-slow,lint]'
 	touch $@
 
 .venv-cluster/ready: pyproject.toml slurm/build-environment.sh
