@@ -20,8 +20,7 @@ from hpc_schelling.run.computing.stopping import Stopper
 from hpc_schelling.run.computing.worker import Worker
 from hpc_schelling.run.computing.world import World, connect
 from hpc_schelling.run.site.memory import require_memory
-from hpc_schelling.storage import folder as output
-from hpc_schelling.storage import lock
+from hpc_schelling.storage import admission, lock
 from hpc_schelling.storage.files import publish, writing
 from hpc_schelling.storage.inventory import ITEM, NOWHERE, take_inventory
 from hpc_schelling.storage.manifest import Manifest, write_manifest
@@ -46,7 +45,7 @@ def run_campaign(
         if world.on_root(lambda: _is_finished(folder, asked)):
             return True
         require_memory(world, asked)
-        world.on_root(lambda: output.create(folder))
+        world.on_root(lambda: admission.create(folder))
         claim = world.on_root(lambda: held.enter_context(lock.holding(folder)))
         manifest = world.on_root(lambda: _adopt(folder, asked))
         world.on_root(lambda: stopper.set_limits(settings.walltime))
@@ -71,7 +70,7 @@ def run_campaign(
 
 
 def _is_finished(folder: Path, asked: Job) -> bool:
-    manifest, _ = output.resolve(folder, asked)
+    manifest, _ = admission.resolve(folder, asked)
     if manifest.job != asked:
         say(f"{folder} keeps the results that it has beyond this job")
     if is_finished := finished_job(folder) == manifest.job:
@@ -81,7 +80,7 @@ def _is_finished(folder: Path, asked: Job) -> bool:
 
 def _adopt(folder: Path, asked: Job) -> Manifest:
     # Asked again, because another run may have changed the folder before the lock was taken.
-    manifest, complaints = output.resolve(folder, asked)
+    manifest, complaints = admission.resolve(folder, asked)
     for complaint in complaints:
         say(f"warning: {complaint}; writing it anew")
     gather.remove_drafts(folder)

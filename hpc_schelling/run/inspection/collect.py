@@ -7,8 +7,8 @@ import numpy as np
 from hpc_schelling.run.computing import gather
 from hpc_schelling.run.computing.progress import say
 from hpc_schelling.run.computing.world import World
+from hpc_schelling.storage.admission import require_writable
 from hpc_schelling.storage.files import publish, writing
-from hpc_schelling.storage.folder import require_writable
 from hpc_schelling.storage.inventory import take_inventory
 from hpc_schelling.storage.manifest import require_manifest
 from hpc_schelling.storage.results import RESULTS_NAME, finished_job

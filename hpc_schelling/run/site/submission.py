@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from hpc_schelling.errors import InputError
 from hpc_schelling.job.jobfile import load_job
-from hpc_schelling.storage import folder as output
+from hpc_schelling.storage import admission
 
 SCRIPTS = Path(__file__).with_name("slurm").resolve()
 
@@ -23,7 +23,7 @@ class Submission(NamedTuple):
 
     def check(self) -> None:
         """Find now what would otherwise fail after hours in the queue."""
-        output.resolve(self.folder, load_job(self.job))
+        admission.resolve(self.folder, load_job(self.job))
         if self.sbatch_options and not self.sbatch_options[0].startswith("-"):
             raise InputError(
                 f"`{self.sbatch_options[0]}` is not an sbatch option; put those after the job file"
