@@ -53,10 +53,6 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
     words = list(sys.argv[1:] if argv is None else argv)
-    if words[:1] != ["submit"]:
-        return build_parser().parse_args(words)
-    # What `submit` does not know is for sbatch, and so is all that follows `--`.
-    cut = words.index("--") if "--" in words else len(words)
-    arguments, unknown = build_parser().parse_known_args(words[:cut])
-    arguments.sbatch_options = unknown + words[cut + 1 :]
-    return arguments
+    if words[:1] == ["submit"]:
+        return cluster.parse_submit(build_parser(), words)
+    return build_parser().parse_args(words)

@@ -6,6 +6,7 @@ import os
 from hpc_schelling.cli import options
 from hpc_schelling.cli.tables import print_json, print_table
 from hpc_schelling.run.durations import format_duration
+from hpc_schelling.storage.folder import OutputFolder
 
 EXIT_STOPPED = 75
 
@@ -34,7 +35,9 @@ def run(arguments: argparse.Namespace) -> int:
     from hpc_schelling.job.jobfile import load_job
     from hpc_schelling.run.computing.campaign import Settings, run_campaign
 
-    settings = Settings(arguments.checkpoint_every, arguments.walltime, arguments.schedule)
+    settings = Settings(
+        arguments.checkpoint_every, arguments.walltime, arguments.schedule, arguments.writer
+    )
     finished = run_campaign(lambda: load_job(arguments.job), arguments.output, settings, stopper)
     stopper.ignore()
     return 0 if finished else EXIT_STOPPED
@@ -44,7 +47,7 @@ def status(arguments: argparse.Namespace) -> None:
     """Show how far a campaign has come."""
     from hpc_schelling.run.inspection.status import campaign_status
 
-    found = campaign_status(arguments.folder)
+    found = campaign_status(OutputFolder(arguments.folder))
     if arguments.json:
         print_json(found)
         return
@@ -75,4 +78,4 @@ def collect(arguments: argparse.Namespace) -> None:
     """Write results.h5 from an unfinished campaign."""
     from hpc_schelling.run.inspection.collect import collect as collect_results
 
-    collect_results(arguments.folder)
+    collect_results(OutputFolder(arguments.folder))

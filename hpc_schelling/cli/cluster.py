@@ -20,16 +20,23 @@ def add_commands(commands: options.Commands) -> None:
     options.add_json(options.add_command(commands, "doctor", doctor))
 
 
+def parse_submit(parser: argparse.ArgumentParser, words: list[str]) -> argparse.Namespace:
+    """What `submit` does not know is for sbatch, and so is all that follows `--`."""
+    cut = words.index("--") if "--" in words else len(words)
+    arguments, unknown = parser.parse_known_args(words[:cut])
+    arguments.sbatch_options = unknown + words[cut + 1 :]
+    return arguments
+
+
 def submit(arguments: argparse.Namespace) -> None:
     """Submit a job to SLURM, with requeues, and its analysis after it.
 
     Other options, such as --nodes=4 --time=8:00:00, go to sbatch, as does all that follows `--`.
     """
     from hpc_schelling.run.site.submission import Submission, sbatch
-    from hpc_schelling.storage.admission import require_writable
 
     run_options = [f"--checkpoint-every={arguments.checkpoint_every}"]
-    run_options += [f"--schedule={arguments.schedule}"]
+    run_options += [f"--schedule={arguments.schedule}", f"--writer={arguments.writer}"]
     run_options += [f"--walltime={arguments.walltime}"] if arguments.walltime else []
     submission = Submission(
         arguments.job,
@@ -44,9 +51,11 @@ def submit(arguments: argparse.Namespace) -> None:
         print(shlex.join(submission.run_command()))
         print(shlex.join(submission.analysis_command("RUN_JOB_ID")))
         return
-    require_writable(arguments.output)
+    arguments.output.require_writable()
     run_id = sbatch(submission.run_command())
-    print(f"run: job {run_id}, logged in {arguments.output / f'slurm-{run_id}.out'}", flush=True)
+    print(
+        f"run: job {run_id}, logged in {arguments.output.path / f'slurm-{run_id}.out'}", flush=True
+    )
     print(f"analysis: job {sbatch(submission.analysis_command(run_id))}, once the run is complete")
 
 

@@ -2,11 +2,14 @@
 
 import argparse
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeAlias
 
 from hpc_schelling.errors import InputError
+from hpc_schelling.job.paths import as_path
 from hpc_schelling.run.durations import parse_duration
+from hpc_schelling.storage.folder import OutputFolder
+
+WRITERS = ("auto", "parallel", "serial")
 
 Commands: TypeAlias = "argparse._SubParsersAction[Any]"
 Handler: TypeAlias = Callable[[argparse.Namespace], int | None]
@@ -39,22 +42,26 @@ def whole_number(lowest: int, highest: int = 10**6) -> Callable[[str], int]:
     return check
 
 
+def output_folder(text: str) -> OutputFolder:
+    return OutputFolder(as_path(text))
+
+
 def add_json(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 
 
 def add_folder(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("folder", type=Path, metavar="DIR", help="the output folder of a run")
+    parser.add_argument("folder", type=as_path, metavar="DIR", help="the output folder of a run")
 
 
 def add_job(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("job", type=Path, metavar="JOB", help="the job file")
+    parser.add_argument("job", type=as_path, metavar="JOB", help="the job file")
 
 
 def add_run_options(parser: argparse.ArgumentParser) -> None:
     add_job(parser)
     parser.add_argument(
-        "-o", "--output", type=Path, required=True, metavar="DIR", help="the output folder"
+        "-o", "--output", type=output_folder, required=True, metavar="DIR", help="the output folder"
     )
     parser.add_argument(
         "--checkpoint-every",
@@ -71,4 +78,10 @@ def add_run_options(parser: argparse.ArgumentParser) -> None:
         choices=("round-robin", "dynamic"),
         default="round-robin",
         help="deal realizations out in advance (default), or as ranks fall idle",
+    )
+    parser.add_argument(
+        "--writer",
+        choices=WRITERS,
+        default="auto",
+        help="who writes results.h5: all ranks, one, or all if that works (default: auto)",
     )

@@ -18,6 +18,7 @@ from hpc_schelling.run.computing.schedules import SCHEDULES
 from hpc_schelling.run.computing.stopping import Stopper
 from hpc_schelling.run.durations import parse_duration
 from hpc_schelling.storage import layout
+from hpc_schelling.storage.folder import OutputFolder
 from hpc_schelling.storage.rows import result_rows
 
 if TYPE_CHECKING:
@@ -46,7 +47,7 @@ def run_job(
     with stopper.listening():
         return run_campaign(
             lambda: job_from_table(job, Path()) if isinstance(job, dict) else load_job(Path(job)),
-            Path(output),
+            OutputFolder(Path(output)),
             settings,
             stopper,
         )

@@ -9,7 +9,6 @@ from typing import BinaryIO
 
 from hpc_schelling.errors import RunError
 
-CHECKPOINTS = "checkpoints"
 FULL_DISK = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 

@@ -19,7 +19,8 @@ from typing import Any, NamedTuple
 import psutil
 
 from hpc_schelling.errors import InputError, RunError
-from hpc_schelling.storage.files import CHECKPOINTS, writing
+from hpc_schelling.storage.files import writing
+from hpc_schelling.storage.folder import OutputFolder
 
 HEARTBEAT_SECONDS = 2.0
 SILENCE_SECONDS = 30.0  # after which a holder on another machine counts as dead
@@ -41,7 +42,7 @@ class Claim(NamedTuple):
 
 
 @contextmanager
-def holding(folder: Path) -> Iterator[Claim]:
+def holding(folder: OutputFolder) -> Iterator[Claim]:
     claim, released = _acquire(folder), threading.Event()
 
     def beat() -> None:
@@ -58,16 +59,16 @@ def holding(folder: Path) -> Iterator[Claim]:
             claim.path.unlink()
 
 
-def live_holder(folder: Path) -> str | None:
+def live_holder(folder: OutputFolder) -> str | None:
     """A description of the run that seems to be using the folder. It does not wait to be sure."""
-    for path in _lock_files(folder)[-1:]:
+    for path in map(folder.lock, folder.lock_numbers()[-1:]):
         owner, alive = _owner(path)
         if alive or (alive is None and time.time() - _last_beat(path) < SILENCE_SECONDS):
             return owner
     return None
 
 
-def _acquire(folder: Path) -> Claim:
+def _acquire(folder: OutputFolder) -> Claim:
     me = {
         "host": socket.gethostname(),
         "machine": _machine(),
@@ -76,7 +77,8 @@ def _acquire(folder: Path) -> Claim:
         "token": uuid.uuid4().hex,
     }
     while True:
-        earlier = _lock_files(folder)
+        numbers = folder.lock_numbers()
+        earlier = [folder.lock(number) for number in numbers]
         if earlier:
             owner, alive = _owner(earlier[-1])
             if alive or (alive is None and _is_beating(earlier[-1])):
@@ -84,8 +86,7 @@ def _acquire(folder: Path) -> Claim:
                     f"{folder} is in use by another run ({owner}); wait for it, stop it, or "
                     "choose another output folder"
                 )
-        number = int(earlier[-1].suffix[1:]) + 1 if earlier else 0
-        claim = Claim(folder / CHECKPOINTS / f"lock.{number}", json.dumps(me))
+        claim = Claim(folder.lock(max(numbers, default=-1) + 1), json.dumps(me))
         with writing(claim.path):
             try:
                 with claim.path.open("x") as file:
@@ -98,11 +99,6 @@ def _acquire(folder: Path) -> Claim:
             for path in earlier:
                 path.unlink(missing_ok=True)
         return claim
-
-
-def _lock_files(folder: Path) -> list[Path]:
-    paths = (path for path in (folder / CHECKPOINTS).glob("lock.*") if path.suffix[1:].isdigit())
-    return sorted(paths, key=lambda path: int(path.suffix[1:]))
 
 
 def _machine() -> str:

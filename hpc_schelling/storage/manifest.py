@@ -3,17 +3,14 @@
 import json
 import zlib
 from dataclasses import replace
-from pathlib import Path
 from typing import NamedTuple
 
 from hpc_schelling.errors import InputError
 from hpc_schelling.job.ensemble import Ensemble, Job
 from hpc_schelling.job.values import shown
-from hpc_schelling.storage.files import CHECKPOINTS, replacing
+from hpc_schelling.storage.files import replacing
+from hpc_schelling.storage.folder import OutputFolder
 from hpc_schelling.storage.frames import CHECKPOINT_VERSION, require_known_version
-
-# Twice, because it is small and `status` and `collect` cannot do without it.
-_COPIES = ("campaign.json", "campaign.copy.json")
 
 
 class Manifest(NamedTuple):
@@ -22,7 +19,7 @@ class Manifest(NamedTuple):
     slots: int  # those that have been made
 
 
-def write_manifest(folder: Path, manifest: Manifest) -> None:
+def write_manifest(folder: OutputFolder, manifest: Manifest) -> None:
     finished = manifest.finished and manifest.finished.to_json()
     body: dict[str, object] = {
         "job": manifest.job.to_json(),
@@ -31,16 +28,15 @@ def write_manifest(folder: Path, manifest: Manifest) -> None:
     }
     body["version"] = CHECKPOINT_VERSION
     text = json.dumps({**body, "checksum": _checksum(body)}, indent=1)
-    for name in _COPIES:
-        with replacing(folder / CHECKPOINTS / name) as file:
+    for path in folder.manifests:
+        with replacing(path) as file:
             file.write(text.encode())
 
 
-def read_manifest(folder: Path) -> tuple[Manifest | None, list[str]]:
+def read_manifest(folder: OutputFolder) -> tuple[Manifest | None, list[str]]:
     """The first sound copy, and a complaint about each copy that is not."""
     found, complaints = [], []
-    for name in _COPIES:
-        path = folder / CHECKPOINTS / name
+    for path in folder.manifests:
         try:
             body = json.loads(path.read_bytes())
             if body.pop("checksum") != _checksum(body):
@@ -58,7 +54,7 @@ def read_manifest(folder: Path) -> tuple[Manifest | None, list[str]]:
     return next(iter(found), None), complaints
 
 
-def require_manifest(folder: Path) -> Manifest:
+def require_manifest(folder: OutputFolder) -> Manifest:
     manifest, complaints = read_manifest(folder)
     if manifest is None:
         raise InputError(
@@ -72,7 +68,7 @@ def _checksum(body: dict[str, object]) -> int:
     return zlib.crc32(json.dumps(body, sort_keys=True).encode())
 
 
-def require_compatible(folder: Path, earlier: Job, job: Job) -> None:
+def require_compatible(folder: OutputFolder, earlier: Job, job: Job) -> None:
     before = {ensemble.name: ensemble.track_disturbed for ensemble in earlier.ensembles}
     if job.seed != earlier.seed:
         raise _refusal(folder, "`seed`", earlier.seed, job.seed)
@@ -82,7 +78,7 @@ def require_compatible(folder: Path, earlier: Job, job: Job) -> None:
             raise _refusal(folder, f"`track_disturbed` of {ensemble.name}", not tracked, tracked)
 
 
-def including(folder: Path, finished: Job, job: Job) -> Job:
+def including(folder: OutputFolder, finished: Job, job: Job) -> Job:
     """`job`, enlarged so that its results lose nothing that `finished` has."""
     ensembles = {ensemble.name: ensemble for ensemble in finished.ensembles}
     for asked in job.ensembles:
@@ -90,7 +86,7 @@ def including(folder: Path, finished: Job, job: Job) -> Job:
     return Job(job.seed, tuple(ensembles.values()))
 
 
-def _larger(folder: Path, finished: Ensemble, asked: Ensemble) -> Ensemble:
+def _larger(folder: OutputFolder, finished: Ensemble, asked: Ensemble) -> Ensemble:
     # One ensemble has one cap, and quietly using the higher one would spend unasked core-hours.
     if asked.sweeps < finished.sweeps and asked.realizations > finished.realizations:
         what = f"more realizations need the same cap, but `sweeps` of {asked.name}"
@@ -103,7 +99,7 @@ def _larger(folder: Path, finished: Ensemble, asked: Ensemble) -> Ensemble:
     )
 
 
-def _refusal(folder: Path, what: str, there: object, here: object) -> InputError:
+def _refusal(folder: OutputFolder, what: str, there: object, here: object) -> InputError:
     return InputError(
         f"this job does not fit the data in {folder}: {what} is {shown(there)} there and "
         f"{shown(here)} in the job. Change it back, or choose another output folder"

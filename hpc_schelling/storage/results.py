@@ -11,13 +11,11 @@ import numpy as np
 
 from hpc_schelling.errors import InputError
 from hpc_schelling.job.ensemble import Job
-from hpc_schelling.storage.files import CHECKPOINTS
+from hpc_schelling.storage.folder import OutputFolder
 from hpc_schelling.storage.layout import FORMAT, FORMAT_VERSION
 
 if TYPE_CHECKING:
     import xarray as xr
-
-RESULTS_NAME = "results.h5"
 
 
 class Results(NamedTuple):
@@ -42,7 +40,7 @@ def read_results(source: str | os.PathLike[str]) -> Iterator[Results]:
     """Open an output folder's results, or a results file, or say what is wrong with it."""
     path = Path(source)
     if path.is_dir():
-        path /= RESULTS_NAME
+        path = OutputFolder(path).results
     with open_hdf5(path) as file:
         yield Results(path, _checked_job(path, file), file)
 
@@ -56,11 +54,11 @@ def open_results(source: str | os.PathLike[str]) -> "xr.DataTree":
     return xr.open_datatree(path, engine="h5netcdf", driver_kwds={"locking": False})
 
 
-def finished_job(folder: Path) -> Job | None:
+def finished_job(folder: OutputFolder) -> Job | None:
     """The job whose complete results the folder holds, if any."""
-    if not os.path.exists(folder / RESULTS_NAME):  # noqa: PTH110 - never raises
+    if not os.path.exists(folder.results):  # noqa: PTH110 - never raises
         return None
-    with read_results(folder) as results:
+    with read_results(folder.results) as results:
         return results.job if results.file.attrs["complete"] else None
 
 
@@ -76,7 +74,7 @@ def stored_lattice(group: h5py.Group, index: int) -> np.ndarray:
 
 def open_hdf5(path: Path) -> h5py.File:
     if not path.exists():
-        unfinished = (path.parent / CHECKPOINTS).is_dir()
+        unfinished = OutputFolder(path.parent).checkpoints.is_dir()
         advice = "; finish the run, or use `hpc-schelling collect`" if unfinished else ""
         raise InputError(f"{path} is missing{advice}")
     try:

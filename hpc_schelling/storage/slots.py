@@ -13,7 +13,8 @@ import numpy as np
 
 from hpc_schelling.errors import RunError
 from hpc_schelling.storage import frames
-from hpc_schelling.storage.files import CHECKPOINTS, replacing, sync, writing
+from hpc_schelling.storage.files import replacing, sync, writing
+from hpc_schelling.storage.folder import OutputFolder
 from hpc_schelling.storage.records import ENTRY, LOCATED, Record
 
 FRAME_BYTES = 8 << 20  # of records held in memory before they are written
@@ -24,22 +25,16 @@ class Survey(NamedTuple):
     complaints: list[str]
 
 
-def slots_on_disk(folder: Path) -> int:
-    numbers = (path.stem.removeprefix("rank-") for path in (folder / CHECKPOINTS).glob("rank-*"))
-    return max((int(number) + 1 for number in numbers if number.isdigit()), default=0)
-
-
-def survey_all(folder: Path, slots: int, *, verify: bool) -> Survey:
+def survey_all(folder: OutputFolder, slots: int, *, verify: bool) -> Survey:
     surveys = [Slot(folder, number).survey(verify=verify) for number in range(slots)]
     entries = [np.empty(0, LOCATED), *(survey.entries for survey in surveys)]
     return Survey(np.concatenate(entries), [c for survey in surveys for c in survey.complaints])
 
 
 class Slot:
-    def __init__(self, folder: Path, number: int) -> None:
+    def __init__(self, folder: OutputFolder, number: int) -> None:
         self.number = number
-        self.journal = folder / CHECKPOINTS / f"rank-{number:05d}.journal"
-        self.head = self.journal.with_suffix(".head")
+        self.journal, self.head = folder.journal(number), folder.head(number)
 
     def commit(self, ended: Sequence[Record], in_progress: Sequence[Record] = ()) -> None:
         """Once this returns, the records survive a crash. If it fails, all earlier ones do."""

@@ -12,6 +12,7 @@ from hpc_schelling import InputError, RunError, open_results, run_job
 from hpc_schelling.kernel import realization
 from hpc_schelling.run.computing import campaign, gather, worker
 from hpc_schelling.run.inspection.status import campaign_status
+from hpc_schelling.storage.folder import OutputFolder
 from hpc_schelling.storage.slots import survey_all
 from tests.run.kills import MOMENTS, survive_kills
 from tests.support import (
@@ -56,11 +57,16 @@ def test_kills_at_every_kind_of_moment_lose_nothing(tmp_path):
 def test_a_signal_stops_in_good_order_mid_realization(slow, tmp_path, steps_made, number, ranks):
     job, straight = slow
     with started("run", job, "-o", tmp_path, ranks=ranks) as process:
-        wait_until(lambda: is_computing(tmp_path) and campaign_status(tmp_path)["core_hours_spent"])
+        wait_until(
+            lambda: (
+                is_computing(tmp_path)
+                and campaign_status(OutputFolder(tmp_path))["core_hours_spent"]
+            )
+        )
         process.send_signal(number)
         assert process.wait(60) == 75
         assert f"stopped by {number.name}" in process.stderr.read()
-    saved = survey_all(tmp_path, ranks or 1, verify=True).entries["steps"].sum()
+    saved = survey_all(OutputFolder(tmp_path), ranks or 1, verify=True).entries["steps"].sum()
     assert run_job(job, tmp_path, schedule="dynamic")
     assert 0 < sum(steps_made) == total_steps(straight) - saved < total_steps(straight)
     assert_same_results(tmp_path, straight)
@@ -211,7 +217,11 @@ def test_a_second_run_is_refused_while_status_and_collect_work(tmp_path):
     endless = {"rules": "00100", "sizes": 64, "realizations": 2, "sweeps": 10**8}
     job = write_job(tmp_path / "job.toml", endless, QUICK)
     with started("run", job, "-o", tmp_path, "--checkpoint-every", "0.1", ranks=3) as process:
-        wait_until(lambda: is_computing(tmp_path) and campaign_status(tmp_path)["complete"] >= 14)
+        wait_until(
+            lambda: (
+                is_computing(tmp_path) and campaign_status(OutputFolder(tmp_path))["complete"] >= 14
+            )
+        )
         assert "in use by another run" in cli("run", job, "-o", tmp_path, status=2).stderr
         status = json.loads(cli("status", tmp_path, "--json").stdout)
         assert (status["running"], status["finished"]) == (True, False)
@@ -239,7 +249,7 @@ def test_a_run_that_lost_its_lock_writes_nothing_more(quick, tmp_path, monkeypat
     )
     with pytest.raises(RunError, match="taken over"):
         run_job(quick[0], tmp_path)
-    assert campaign_status(tmp_path)["complete"] == 0
+    assert campaign_status(OutputFolder(tmp_path))["complete"] == 0
 
 
 def test_checkpoints_of_an_older_stream_resume_and_are_marked(quick, tmp_path, monkeypatch):

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from hpc_schelling.run.inspection.status import campaign_status
+from hpc_schelling.storage.folder import OutputFolder
 from tests.run.slurm_cluster import running_slurm
 from tests.support import REPOSITORY, assert_same_results, cli, is_computing, wait_until, write_job
 
@@ -95,9 +96,12 @@ def test_without_a_warning_the_run_stops_before_the_allocation_ends(slurm, tmp_p
 def test_a_cancelled_job_saves_its_work_and_stays_cancelled(slurm, tmp_path):
     run, analysis = submit(slurm, write_job(tmp_path / "job.toml", ENDLESS), tmp_path)
     wait_until(
-        lambda: is_computing(tmp_path) and campaign_status(tmp_path)["ensembles"][0]["begun"]
+        lambda: (
+            is_computing(tmp_path)
+            and campaign_status(OutputFolder(tmp_path))["ensembles"][0]["begun"]
+        )
     )
     subprocess.run(["scancel", run], env=slurm, check=True)
     wait_for(slurm, analysis, "CANCELLED")
     wait_for(slurm, run, "CANCELLED")
-    assert campaign_status(tmp_path)["ensembles"][0]["begun"] == 2
+    assert campaign_status(OutputFolder(tmp_path))["ensembles"][0]["begun"] == 2

@@ -6,13 +6,14 @@ import pytest
 
 from hpc_schelling import InputError, RunError
 from hpc_schelling.storage import lock
+from hpc_schelling.storage.folder import OutputFolder
 
 
 @pytest.fixture
 def folder(tmp_path, monkeypatch):
     monkeypatch.setattr(lock, "HEARTBEAT_SECONDS", 0.02)
     (tmp_path / "checkpoints").mkdir()
-    return tmp_path
+    return OutputFolder(tmp_path)
 
 
 def as_if_elsewhere(claim):
@@ -38,4 +39,4 @@ def test_a_silent_lock_of_another_node_is_taken_over(folder, monkeypatch, age):
         assert claim.is_held()
         with pytest.raises(RunError, match="taken over"):
             dead.require_held()
-    assert list((folder / "checkpoints").iterdir()) == []
+    assert list(folder.checkpoints.iterdir()) == []

@@ -4,6 +4,7 @@ import pytest
 
 from hpc_schelling import InputError
 from hpc_schelling.storage import frames, records
+from hpc_schelling.storage.folder import OutputFolder
 from hpc_schelling.storage.slots import Slot
 
 
@@ -15,7 +16,7 @@ def record(index):
 @pytest.fixture
 def slot(tmp_path):
     (tmp_path / "checkpoints").mkdir()
-    slot = Slot(tmp_path, 0)
+    slot = Slot(OutputFolder(tmp_path), 0)
     slot.recover(expected=False)
     slot.commit([record(0), record(1)])
     slot.commit([record(2), record(3)], [record(4)])

@@ -22,20 +22,22 @@ from hpc_schelling.run.computing.world import World, connect
 from hpc_schelling.run.site.memory import require_memory
 from hpc_schelling.storage import admission, lock
 from hpc_schelling.storage.files import publish, writing
+from hpc_schelling.storage.folder import OutputFolder
 from hpc_schelling.storage.inventory import ITEM, NOWHERE, take_inventory
 from hpc_schelling.storage.manifest import Manifest, write_manifest
-from hpc_schelling.storage.results import RESULTS_NAME, finished_job
-from hpc_schelling.storage.slots import Slot, Survey, slots_on_disk
+from hpc_schelling.storage.results import finished_job
+from hpc_schelling.storage.slots import Slot, Survey
 
 
 class Settings(NamedTuple):
     checkpoint_every: float
     walltime: float | None
     schedule: str
+    writer: str = "auto"
 
 
 def run_campaign(
-    read_job: Callable[[], Job], folder: Path, settings: Settings, stopper: Stopper
+    read_job: Callable[[], Job], folder: OutputFolder, settings: Settings, stopper: Stopper
 ) -> bool:
     """Returns whether the job is finished. Every rank calls it; only the root reads the job."""
     world = connect()
@@ -45,13 +47,13 @@ def run_campaign(
         if world.on_root(lambda: _is_finished(folder, asked)):
             return True
         require_memory(world, asked)
-        world.on_root(lambda: admission.create(folder))
+        world.on_root(folder.create)
         claim = world.on_root(lambda: held.enter_context(lock.holding(folder)))
         manifest = world.on_root(lambda: _adopt(folder, asked))
         world.on_root(lambda: stopper.set_limits(settings.walltime))
 
         job = manifest.job
-        slots = world.on_root(lambda: max(slots_on_disk(folder), manifest.slots, world.size))
+        slots = world.on_root(lambda: max(folder.slots_on_disk(), manifest.slots, world.size))
         inventory = partial(_inventory, world, folder, job, slots)
         items = inventory(lambda slot: slot.recover(expected=slot.number < manifest.slots))
         world.on_root(lambda: write_manifest(folder, manifest._replace(slots=slots)))
@@ -63,22 +65,22 @@ def run_campaign(
                 items = inventory(lambda slot: slot.survey(verify=False))
         else:
             stopper.drop_limits()  # only the gather is left, and it cannot be done in parts
-        reason = reason or _gather(world, folder, job, items, claim, stopper)
+        reason = reason or _gather(world, folder, job, items, claim, stopper, settings.writer)
         if reason and world.is_root:
             say(f"stopped by {reason}; all work is saved, so run the same command to go on")
         return reason is None
 
 
-def _is_finished(folder: Path, asked: Job) -> bool:
+def _is_finished(folder: OutputFolder, asked: Job) -> bool:
     manifest, _ = admission.resolve(folder, asked)
     if manifest.job != asked:
         say(f"{folder} keeps the results that it has beyond this job")
     if is_finished := finished_job(folder) == manifest.job:
-        say(f"{folder / RESULTS_NAME} is already complete; nothing to do")
+        say(f"{folder.results} is already complete; nothing to do")
     return is_finished
 
 
-def _adopt(folder: Path, asked: Job) -> Manifest:
+def _adopt(folder: OutputFolder, asked: Job) -> Manifest:
     # Asked again, because another run may have changed the folder before the lock was taken.
     manifest, complaints = admission.resolve(folder, asked)
     for complaint in complaints:
@@ -89,7 +91,7 @@ def _adopt(folder: Path, asked: Job) -> Manifest:
 
 
 def _inventory(
-    world: World, folder: Path, job: Job, slots: int, look: Callable[[Slot], Survey]
+    world: World, folder: OutputFolder, job: Job, slots: int, look: Callable[[Slot], Survey]
 ) -> np.ndarray:
     """Each slot is read by one rank. The result is empty except on the root."""
     with world.together():
@@ -105,7 +107,7 @@ def _inventory(
 
 def _compute(
     world: World,
-    folder: Path,
+    folder: OutputFolder,
     job: Job,
     items: np.ndarray,
     claim: lock.Claim,
@@ -135,9 +137,15 @@ def _compute(
 
 
 def _gather(
-    world: World, folder: Path, job: Job, items: np.ndarray, claim: lock.Claim, stopper: Stopper
+    world: World,
+    folder: OutputFolder,
+    job: Job,
+    items: np.ndarray,
+    claim: lock.Claim,
+    stopper: Stopper,
+    writer: str,
 ) -> str | None:
-    path = folder / RESULTS_NAME
+    path = folder.results
     if world.any(not items["ended"].all()):
         raise RunError("checkpoints were damaged during the run; run again to make up for them")
     how = "all ranks in parallel (mpio)" if gather.uses_mpio(world) else "one rank (serial HDF5)"
@@ -148,7 +156,9 @@ def _gather(
             publish(draft, path)
         say(f"wrote {path} with {how}")
 
-    with gather.drafted_results(world, folder, job, items, lambda: bool(stopper.reason)) as draft:
+    with gather.drafted_results(
+        world, folder, job, items, lambda: bool(stopper.reason), writer
+    ) as draft:
         if draft is None:
             return world.broadcast(next(filter(None, world.gather(stopper.reason)), None))
         world.on_root(lambda: finish(draft))

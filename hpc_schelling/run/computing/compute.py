@@ -5,7 +5,6 @@ Ranks report to the root, which computes like any other and answers between naps
 
 import time
 from dataclasses import dataclass
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +17,7 @@ from hpc_schelling.run.computing.worker import Worker
 from hpc_schelling.run.computing.world import ROOT, World
 from hpc_schelling.run.durations import format_duration
 from hpc_schelling.run.inspection import status
+from hpc_schelling.storage.folder import OutputFolder
 
 _SHORTEST_NAP, _DISPATCH_NAP, _LONGEST_NAP = 0.0002, 0.005, 0.04
 _REPORTS_PER_SECOND = 250  # that the root gets from all ranks together, at most
@@ -47,7 +47,7 @@ class Coordinator:
     """The root's second job: hand out work, keep the ledger, and pass on a stop."""
 
     def __init__(
-        self, world: World, folder: Path, ledger: Ledger, items: np.ndarray, schedule: str
+        self, world: World, folder: OutputFolder, ledger: Ledger, items: np.ndarray, schedule: str
     ) -> None:
         self._world, self._folder, self._ledger = world, folder, ledger
         self._schedule = SCHEDULES[schedule](items, ledger, world.size)

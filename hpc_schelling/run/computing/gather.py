@@ -5,7 +5,6 @@ So both reading and writing are nearly sequential, and no rank holds more than a
 """
 
 import os
-import uuid
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -21,6 +20,7 @@ from hpc_schelling.kernel.state import STREAM_VERSION
 from hpc_schelling.run.computing.world import World
 from hpc_schelling.storage import layout, records
 from hpc_schelling.storage.files import FULL_DISK, writing
+from hpc_schelling.storage.folder import OutputFolder
 from hpc_schelling.storage.rows import result_rows
 from hpc_schelling.storage.slots import Slot
 
@@ -39,26 +39,27 @@ def uses_mpio(world: World) -> bool:
     return not world.any(not (world.communicator and h5py.get_config().mpi))
 
 
-def remove_drafts(folder: Path) -> None:
-    for draft in folder.glob("results.*.draft"):
+def remove_drafts(folder: OutputFolder) -> None:
+    for draft in folder.drafts():
         draft.unlink(missing_ok=True)
 
 
 @contextmanager
 def drafted_results(
     world: World,
-    folder: Path,
+    folder: OutputFolder,
     job: Job,
     items: np.ndarray,
     should_stop: Callable[[], bool] = lambda: False,
+    writer: str = "auto",
 ) -> Iterator[Path | None]:
     """Yields a whole results file for the root to rename, or None if stopped.
 
     Only the root's `items` matter.
     """
-    parallel = uses_mpio(world)
+    parallel = writer != "serial" and uses_mpio(world)
     writers = world.size if parallel else 1
-    draft = world.broadcast(folder / f"results.{uuid.uuid4().hex[:8]}.draft")
+    draft = world.broadcast(folder.new_draft())
     try:
         plan = world.on_root(lambda: _prepare(draft, job, items, writers))
         ended = np.flatnonzero(items["ended"])
@@ -136,7 +137,7 @@ def _opened(world: World, draft: Path, parallel: bool) -> Iterator[h5py.File | N
 
 
 def _read_round(
-    folder: Path, rows: np.ndarray, items: np.ndarray, edges: np.ndarray
+    folder: OutputFolder, rows: np.ndarray, items: np.ndarray, edges: np.ndarray
 ) -> dict[int, list[tuple[int, bytes]]]:
     """This rank's (row, payload) pairs between the edges, by writer."""
     within = slice(*np.searchsorted(rows, edges[[0, -1]]))

@@ -7,7 +7,6 @@ import queue
 import threading
 import time
 from collections import defaultdict
-from pathlib import Path
 
 import numpy as np
 
@@ -15,6 +14,7 @@ from hpc_schelling.job.ensemble import Ensemble, Job
 from hpc_schelling.kernel.realization import Realization
 from hpc_schelling.run.computing import ledger
 from hpc_schelling.storage import records
+from hpc_schelling.storage.folder import OutputFolder
 from hpc_schelling.storage.inventory import NOWHERE
 from hpc_schelling.storage.lock import Claim
 from hpc_schelling.storage.slots import FRAME_BYTES, Slot
@@ -34,7 +34,9 @@ def advance_slice(realization: Realization, max_steps: int) -> bool:
 
 
 class Worker(threading.Thread):
-    def __init__(self, job: Job, folder: Path, rank: int, claim: Claim, interval: float) -> None:
+    def __init__(
+        self, job: Job, folder: OutputFolder, rank: int, claim: Claim, interval: float
+    ) -> None:
         super().__init__(daemon=True)
         self.chunks: queue.SimpleQueue[np.ndarray | None] = queue.SimpleQueue()
         self.idle = threading.Event()  # set when it wants a chunk, and when it is done

@@ -1,27 +1,25 @@
 """Results from a campaign as it stands. It only reads the checkpoints, so a run may go on."""
 
-from pathlib import Path
-
 import numpy as np
 
 from hpc_schelling.run.computing import gather
 from hpc_schelling.run.computing.progress import say
 from hpc_schelling.run.computing.world import World
-from hpc_schelling.storage.admission import require_writable
 from hpc_schelling.storage.files import publish, writing
+from hpc_schelling.storage.folder import OutputFolder
 from hpc_schelling.storage.inventory import take_inventory
 from hpc_schelling.storage.manifest import require_manifest
-from hpc_schelling.storage.results import RESULTS_NAME, finished_job
+from hpc_schelling.storage.results import finished_job
 from hpc_schelling.storage.slots import survey_all
 
 
-def collect(folder: Path) -> None:
+def collect(folder: OutputFolder) -> None:
     job, _, slots = require_manifest(folder)
-    path = folder / RESULTS_NAME
+    path = folder.results
     if finished_job(folder) == job:
         say(f"{path} is already complete; nothing to do")
         return
-    require_writable(folder)
+    folder.require_writable()
     survey = survey_all(folder, slots, verify=True)
     for complaint in survey.complaints:
         say(f"warning: {complaint}")
@@ -32,7 +30,7 @@ def collect(folder: Path) -> None:
             say(f"the run has just written {path}")
             return
         if finished:
-            earlier = path.replace(path.with_suffix(".previous.h5"))
+            earlier = path.replace(folder.previous_results)
             say(f"the complete results of the earlier job are now {earlier}")
         publish(draft, path)
     complete = np.count_nonzero(items["ended"])

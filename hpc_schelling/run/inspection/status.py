@@ -3,7 +3,6 @@
 import json
 import zlib
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,39 +11,35 @@ from hpc_schelling.job.ensemble import Job
 from hpc_schelling.run.computing import ledger as columns
 from hpc_schelling.run.computing.ledger import Ledger
 from hpc_schelling.storage import lock
-from hpc_schelling.storage.files import CHECKPOINTS
+from hpc_schelling.storage.folder import OutputFolder
 from hpc_schelling.storage.inventory import take_inventory
 from hpc_schelling.storage.manifest import require_manifest
 from hpc_schelling.storage.results import finished_job
 from hpc_schelling.storage.slots import survey_all
 
 
-def _notice_path(folder: Path) -> Path:
-    return folder / CHECKPOINTS / "progress.json"
-
-
 def _fingerprint(job: Job) -> int:
     return zlib.crc32(repr([(e.name, e.realizations, e.sweeps) for e in job.ensembles]).encode())
 
 
-def post(folder: Path, ledger: Ledger, ranks: int) -> None:
+def post(folder: OutputFolder, ledger: Ledger, ranks: int) -> None:
     """Leave the root's ledger, which is ahead of the checkpoints. Nothing depends on it."""
     notice = {"job": _fingerprint(ledger.job), "ranks": ranks, "ledger": ledger.table.tolist()}
-    draft = _notice_path(folder).with_suffix(".draft")
+    draft = folder.progress.with_suffix(".draft")
     with suppress(OSError):
         draft.write_text(json.dumps(notice))
-        draft.replace(_notice_path(folder))
+        draft.replace(folder.progress)
 
 
-def _posted(folder: Path, job: Job) -> tuple[Ledger | None, int]:
+def _posted(folder: OutputFolder, job: Job) -> tuple[Ledger | None, int]:
     with suppress(OSError, ValueError, KeyError, TypeError):
-        notice = json.loads(_notice_path(folder).read_bytes())
+        notice = json.loads(folder.progress.read_bytes())
         if notice["job"] == _fingerprint(job):
             return Ledger(job, np.array(notice["ledger"], float)), int(notice["ranks"])
     return None, 1
 
 
-def campaign_status(folder: Path) -> dict[str, Any]:
+def campaign_status(folder: OutputFolder) -> dict[str, Any]:
     job, _, slots = require_manifest(folder)
     holder, complaints = lock.live_holder(folder), list[str]()
     ledger, ranks = _posted(folder, job)

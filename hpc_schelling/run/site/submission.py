@@ -9,13 +9,14 @@ from typing import NamedTuple
 from hpc_schelling.errors import InputError
 from hpc_schelling.job.jobfile import load_job
 from hpc_schelling.storage import admission
+from hpc_schelling.storage.folder import OutputFolder
 
 SCRIPTS = Path(__file__).with_name("slurm").resolve()
 
 
 class Submission(NamedTuple):
     job: Path
-    folder: Path
+    folder: OutputFolder
     launcher: str
     max_requeues: int
     run_options: Sequence[str]
@@ -31,17 +32,22 @@ class Submission(NamedTuple):
 
     def run_command(self) -> list[str]:
         choices = ["-p", sys.executable, "-l", self.launcher, "-r", str(self.max_requeues)]
-        paths = [str(self.job.absolute()), str(self.folder.absolute())]
+        paths = [str(self.job.absolute()), str(self.folder.path.absolute())]
         return [*self._sbatch(), str(SCRIPTS / "run.sbatch"), *choices, *paths, *self.run_options]
 
     def analysis_command(self, run_id: str) -> list[str]:
         # It keeps the user's account and partition. Later options override earlier ones.
         one_task = ["--nodes=1", "--ntasks=1", "--ntasks-per-node=1"]
-        script = [str(SCRIPTS / "analyze.sbatch"), str(self.folder.absolute()), sys.executable]
+        script = [str(SCRIPTS / "analyze.sbatch"), str(self.folder.path.absolute()), sys.executable]
         return [*self._sbatch(), *one_task, f"--dependency=afterok:{run_id}", *script]
 
     def _sbatch(self) -> list[str]:
-        return ["sbatch", "--parsable", f"--chdir={self.folder.absolute()}", *self.sbatch_options]
+        return [
+            "sbatch",
+            "--parsable",
+            f"--chdir={self.folder.path.absolute()}",
+            *self.sbatch_options,
+        ]
 
 
 def sbatch(command: Sequence[str]) -> str:
