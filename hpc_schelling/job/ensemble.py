@@ -4,14 +4,25 @@ import base64
 import json
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cached_property
-from typing import Any
+from functools import cached_property, lru_cache
+from typing import Any, NamedTuple
 
 from hpc_schelling.model.rules import HALF, Model
 from hpc_schelling.model.start import RANDOM, Start
 
 DEFAULT_SWEEPS = 100_000
 DEFAULT_SNAPSHOTS = 4
+
+# A scan repeats a few shares thousands of times, and identical ones also compare faster.
+_parse_share = lru_cache(maxsize=10_000)(Fraction)
+
+
+class Target(NamedTuple):
+    """A standard error to reach. If `relative`, it is a share of the value."""
+
+    observable: str
+    error: float
+    relative: bool
 
 
 @dataclass(frozen=True)
@@ -23,6 +34,9 @@ class Ensemble:
     snapshots: int = DEFAULT_SNAPSHOTS
     start: Start = field(default_factory=Start)
     track_disturbed: bool = False
+    until: float | None = None
+    precision: tuple[Target, ...] = ()
+    films: int = 0
 
     @property
     def sites(self) -> int:
@@ -52,6 +66,8 @@ class Ensemble:
         return f"{seed} {self.name} {index}"
 
     def to_dict(self) -> dict[str, Any]:
+        precision = [target._asdict() for target in self.precision]
+        optional = {"until": self.until, "precision": precision, "films": self.films}
         return {
             "rule": self.model.rule,
             "neighborhood": self.model.neighborhood,
@@ -65,11 +81,12 @@ class Ensemble:
             "defects": self.start.defects,
             "start_lattice": base64.b64encode(self.start.packed_lattice).decode(),
             "track_disturbed": self.track_disturbed,
+            **{key: value for key, value in optional.items() if value},
         }
 
     @classmethod
     def from_dict(cls, stored: dict[str, Any]) -> "Ensemble":
-        fraction = Fraction(stored["red_fraction"])
+        fraction = _parse_share(stored["red_fraction"])
         return cls(
             Model.from_rule(stored["rule"], stored["neighborhood"], fraction, stored["update"]),
             stored["size"],
@@ -78,6 +95,9 @@ class Ensemble:
             stored["snapshots"],
             Start(stored["start"], stored["defects"], base64.b64decode(stored["start_lattice"])),
             stored["track_disturbed"],
+            stored.get("until"),
+            tuple(Target(**target) for target in stored.get("precision", ())),
+            stored.get("films", 0),
         )
 
 

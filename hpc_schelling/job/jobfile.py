@@ -9,6 +9,7 @@ from typing import Any
 from hpc_schelling.errors import InputError
 from hpc_schelling.job import values
 from hpc_schelling.job.ensemble import Ensemble, Job
+from hpc_schelling.job.plain import plain
 from hpc_schelling.job.section import KEYS, MAX_REALIZATIONS, expand_section
 from hpc_schelling.job.text import decode, read_bytes
 
@@ -39,7 +40,7 @@ def load_job(path: Path) -> Job:
 
 def job_from_table(written: dict[str, Any], folder: Path) -> Job:
     sections, rest = [], {}
-    for key, value in written.items():
+    for key, value in plain(written).items():
         if key.lower() == "ensemble":
             sections += value if isinstance(value, list) else [value]
         elif key.lower() in KEYS:
@@ -85,11 +86,12 @@ def _ensembles(sections: list[dict[str, Any]], folder: Path) -> tuple[Ensemble, 
 
 
 def _listed_twice(first: Ensemble, first_number: int, second: Ensemble) -> str:
-    there = first.to_dict()
+    there, here = first.to_dict(), second.to_dict()
     differences = "; ".join(
-        f"`{key}` = {values.shown(there[key])} there and {values.shown(value)} here"
-        for key, value in second.to_dict().items()
-        if value != there[key]
+        f"`{key}` = {values.shown(there.get(key, 'unset'))} there and "
+        f"{values.shown(here.get(key, 'unset'))} here"
+        for key in there | here
+        if there.get(key) != here.get(key)
     )
     return (
         f"rule {first.model.rule} at size {first.size} is also in ensemble {first_number}, with "

@@ -37,6 +37,13 @@ def as_lattice(array: np.ndarray) -> np.ndarray:
     return red.astype(np.uint8, order="C")
 
 
+def lattice_from_rows(rows: list[list[float]]) -> np.ndarray:
+    try:
+        return as_lattice(np.array(rows, np.float32))
+    except (ValueError, TypeError) as error:
+        raise InputError(f"these rows are no lattice ({error})") from None
+
+
 def _parse_npy(raw: bytes) -> np.ndarray:
     try:
         return np.lib.format.read_array(io.BytesIO(raw), allow_pickle=False)

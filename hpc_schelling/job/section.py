@@ -10,9 +10,10 @@ from typing import Any, TypeVar
 import numpy as np
 
 from hpc_schelling.errors import InputError
-from hpc_schelling.job import values
+from hpc_schelling.job import goals, ranges, values
 from hpc_schelling.job.ensemble import DEFAULT_SNAPSHOTS, DEFAULT_SWEEPS, Ensemble
-from hpc_schelling.job.lattice_file import as_lattice, read_lattice
+from hpc_schelling.job.lattice_file import as_lattice, lattice_from_rows, read_lattice
+from hpc_schelling.job.paths import as_path
 from hpc_schelling.model.rules import HALF, NEIGHBORHOODS, UPDATES, Model
 from hpc_schelling.model.start import OWN_LATTICE, PATTERNS, RANDOM, Start, pack
 
@@ -30,6 +31,9 @@ _DEFAULTS = {
     "start": RANDOM,
     "defects": 0,
     "track_disturbed": False,
+    "until": None,
+    "precision": None,
+    "films": 0,
 }
 KEYS = (*_REQUIRED, *_DEFAULTS)
 
@@ -53,29 +57,42 @@ def expand_section(written: dict[str, Any], folder: Path) -> Iterator[Ensemble]:
     neighborhood = read("neighborhood", values.choice, NEIGHBORHOODS)
     update = read("update", values.choice, UPDATES)
     rules = read("rules", values.rules, neighborhood)
-    fractions = read("red_fractions", values.fractions)
+    fractions = read("red_fractions", ranges.shares)
     starts = read("start", _starts, folder)
     if isinstance(starts[0], np.ndarray):
         table.setdefault("sizes", len(starts[0]))
-    sizes = read("sizes", _whole_numbers, MIN_SIZE, MAX_SIZE)
-    defect_counts = read("defects", _whole_numbers, 0, MAX_SIZE**2)
+    sizes = read("sizes", ranges.whole_numbers, MIN_SIZE, MAX_SIZE)
+    defect_counts = read("defects", ranges.whole_numbers, 0, MAX_SIZE**2)
     realizations = read("realizations", values.whole_number, 1, MAX_REALIZATIONS)
     sweeps = read("sweeps", values.whole_number, 1, MAX_SWEEPS)
     snapshots = min(read("snapshots", values.whole_number, 0, MAX_REALIZATIONS), realizations)
     tracked = read("track_disturbed", values.flag)
+    until = read("until", goals.until, sizes)
+    precision = read("precision", goals.precision)
+    films = min(read("films", _count_of_films), realizations)
 
     for origin, size, defects, fraction in product(starts, sizes, defect_counts, fractions):
         start, share = _fitted_start(origin, size, defects, fraction)
+        end = until.time(size) if until else None
         for rule in rules:
             model = Model.from_rule(rule, neighborhood, share, update)
-            yield Ensemble(model, size, realizations, sweeps, snapshots, start, tracked)
+            yield Ensemble(
+                model, size, realizations, sweeps, snapshots, start, tracked, end, precision, films
+            )
 
 
-def _whole_numbers(value: Any, lowest: int, highest: int) -> list[int]:
-    return [values.whole_number(item, lowest, highest) for item in values.as_list(value)]
+def _count_of_films(value: Any) -> int:
+    try:
+        return values.whole_number(value, 0, MAX_REALIZATIONS)
+    except InputError as error:
+        raise InputError(f"{error}. It counts realizations, as in films = 20") from None
 
 
 def _starts(value: Any, folder: Path) -> list[str | np.ndarray]:
+    if isinstance(value, np.ndarray):
+        value = list(value) if value.ndim == 3 else [value]
+    elif isinstance(value, list) and value and isinstance(value[0], list):
+        value = [lattice_from_rows(value)]
     return [_start(item, folder) for item in values.as_list(value)]
 
 
@@ -84,7 +101,7 @@ def _start(value: Any, folder: Path) -> str | np.ndarray:
     if isinstance(value, np.ndarray):
         return as_lattice(value)
     if isinstance(value, str | os.PathLike):
-        path = folder / os.path.expanduser(value)  # noqa: PTH111 - never raises
+        path = as_path(value, folder)
         if values.normal_name(value) not in (RANDOM, *PATTERNS) and (path.suffix or path.exists()):
             return read_lattice(path)
     return values.choice(value, (RANDOM, *PATTERNS))

@@ -4,25 +4,35 @@ import difflib
 import re
 from collections.abc import Collection
 from decimal import Decimal
-from fractions import Fraction
 from numbers import Integral, Real
 from typing import Any
 
+import numpy as np
+
 from hpc_schelling.errors import InputError
+from hpc_schelling.job.plain import one, plain
 from hpc_schelling.model.rules import ALL_RULES, NEIGHBORHOODS, RULE_CLASSES
 
-MAX_RANGE_POINTS = 10_000
+_LONGEST_SHOWN = 120  # characters
 
 
 def shown(value: Any) -> str:
-    """A value as it would stand in a job file."""
+    """A value as it would stand in a job file, cut short if it is long."""
     if isinstance(value, list | tuple):
-        return f"[{', '.join(map(shown, value))}]"
-    if isinstance(value, dict):
-        return f"{{{', '.join(f'{key} = {shown(item)}' for key, item in value.items())}}}"
-    if isinstance(value, bool):
-        return str(value).lower()
-    return f'"{value}"' if isinstance(value, str) else str(value)
+        text = f"[{', '.join(map(shown, value[:_LONGEST_SHOWN]))}]"
+    elif isinstance(value, dict):
+        text = f"{{{', '.join(f'{key} = {shown(item)}' for key, item in value.items())}}}"
+    elif isinstance(value, bool):
+        text = str(value).lower()
+    elif isinstance(value, np.ndarray):
+        text = f"an array of shape {value.shape}"
+    else:
+        text = f'"{value}"' if isinstance(value, str) else str(value)
+    return shortened(text)
+
+
+def shortened(text: str) -> str:
+    return text if len(text) <= _LONGEST_SHOWN else f"{text[:_LONGEST_SHOWN]}..."
 
 
 def suggestion(word: str, known: Collection[str]) -> str:
@@ -32,7 +42,9 @@ def suggestion(word: str, known: Collection[str]) -> str:
 
 
 def as_list(value: Any) -> list[Any]:
-    items = list(value) if isinstance(value, list | tuple) else [value]
+    if isinstance(value, np.ndarray):
+        value = plain(value.ravel())
+    items = value if isinstance(value, list) else [value]
     if not items:
         raise InputError("the list is empty; give at least one value")
     return items
@@ -45,19 +57,21 @@ def with_known_keys(table: dict[str, Any], known: Collection[str]) -> dict[str, 
         key = written.strip().lower().replace("-", "_")
         if key not in known:
             stated = "" if isinstance(value, dict | list) else f" = {shown(value)}"
-            raise InputError(f"unknown key `{written}`{stated}; {suggestion(key, known)}")
+            raise InputError(
+                f"unknown key `{shortened(written)}`{stated}; {suggestion(key, known)}"
+            )
         if key in result:
             raise InputError(f"`{key}` is given twice; keep one")
         result[key] = value
     return result
 
 
-def _is_number(value: Any) -> bool:
+def is_number(value: Any) -> bool:
     return isinstance(value, Real | Decimal) and not isinstance(value, bool) and value == value
 
 
 def whole_number(value: Any, lowest: int, highest: int) -> int:
-    if not _is_number(value):
+    if not is_number(value := one(value)):
         quoted = ", without quotes" if isinstance(value, str) else ""
         raise InputError(f"{shown(value)} is not a number; write a whole number{quoted}")
     if not lowest <= value <= highest:
@@ -68,9 +82,10 @@ def whole_number(value: Any, lowest: int, highest: int) -> int:
 
 
 def flag(value: Any) -> bool:
-    if not isinstance(value, bool):
+    # HDF5 and tables of numbers hold flags as 0 and 1.
+    if not (isinstance(value := one(value), int) and value in (0, 1)):
         raise InputError("write true or false, without quotes")
-    return value
+    return bool(value)
 
 
 def normal_name(value: Any) -> str:
@@ -78,7 +93,7 @@ def normal_name(value: Any) -> str:
 
 
 def choice(value: Any, known: Collection[str]) -> str:
-    if (name := normal_name(value)) not in known:
+    if (name := normal_name(one(value))) not in known:
         raise InputError(f"{shown(value)} is not known; {suggestion(name, known)}")
     return name
 
@@ -114,36 +129,3 @@ def _expand_rule(value: Any, neighborhood: str) -> Collection[str]:
                 f'"{part}" has {len(part)} digits, and a {neighborhood} rule has {digits}{mend}'
             )
     return [text]
-
-
-def fractions(value: Any) -> list[Fraction]:
-    """A number, a list, or a range {from, to, step} that includes `to`."""
-    return [
-        share
-        for item in as_list(value)
-        for share in (_fraction_range(item) if isinstance(item, dict) else [_fraction(item)])
-    ]
-
-
-def _fraction(value: Any) -> Fraction:
-    # Going through the digits as written makes 0.29 × 100 exactly 29.
-    is_ratio = isinstance(value, str) and re.fullmatch(r"\d+/[1-9]\d*", value)
-    number = Fraction(value) if is_ratio else value
-    if not (_is_number(number) and 1e-12 < number < 1):
-        raise InputError(f'{shown(value)} is not a number between 0 and 1, such as 0.35 or "1/3"')
-    return Fraction(str(number))
-
-
-def _fraction_range(table: dict[str, Any]) -> list[Fraction]:
-    names = ("from", "to", "step")
-    if sorted(key.lower() for key in table) != sorted(names):
-        raise InputError("write a range as { from = 0.1, to = 0.5, step = 0.05 }")
-    bounds = with_known_keys(table, names)
-    first, last, step = (_fraction(bounds[name]) for name in names)
-    count = (last - first) // step + 1
-    if not 1 <= count <= MAX_RANGE_POINTS:
-        raise InputError(
-            f"the range has {max(count, 0):,} points; `from` must not exceed `to`, "
-            f"and `step` may give at most {MAX_RANGE_POINTS:,}"
-        )
-    return [first + k * step for k in range(count)]
