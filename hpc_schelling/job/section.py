@@ -12,7 +12,7 @@ import numpy as np
 from hpc_schelling.errors import InputError
 from hpc_schelling.job import goals, ranges, values
 from hpc_schelling.job.ensemble import DEFAULT_SNAPSHOTS, DEFAULT_SWEEPS, Ensemble
-from hpc_schelling.job.lattice_file import as_lattice, lattice_from_rows, read_lattice
+from hpc_schelling.job.lattices.files import as_lattice, lattice_from_rows, read_lattice
 from hpc_schelling.job.paths import as_path
 from hpc_schelling.model.rules import HALF, NEIGHBORHOODS, UPDATES, Model
 from hpc_schelling.model.start import OWN_LATTICE, PATTERNS, RANDOM, Start, pack

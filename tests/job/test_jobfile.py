@@ -7,7 +7,7 @@ import pytest
 from hpc_schelling import InputError
 from hpc_schelling.job.ensemble import Job
 from hpc_schelling.job.jobfile import TEMPLATE, load_job
-from hpc_schelling.job.lattice_file import read_lattice
+from hpc_schelling.job.lattices.files import read_lattice
 from tests.support import REPOSITORY
 
 CLEAN = """seed = 1  # café

@@ -1,0 +1,1 @@
+"""A user's own starting lattice, in the forms that people have."""
