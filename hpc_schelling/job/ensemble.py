@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from hpc_schelling.model.rules import HALF, Model
 from hpc_schelling.model.start import RANDOM, Start
 
+MIN_SIZE, MAX_SIZE = 3, 16_384
 DEFAULT_SWEEPS = 100_000
 DEFAULT_SNAPSHOTS = 4
 

@@ -1,8 +1,5 @@
 """Reading a job file."""
 
-import re
-import tomllib
-from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -11,31 +8,17 @@ from hpc_schelling.job import values
 from hpc_schelling.job.ensemble import Ensemble, Job
 from hpc_schelling.job.plain import plain
 from hpc_schelling.job.section import KEYS, MAX_REALIZATIONS, expand_section
-from hpc_schelling.job.text import decode, read_bytes
+from hpc_schelling.job.streams import opened
+from hpc_schelling.job.syntax import read_table
 
 MAX_ENSEMBLES = 20_000
 MAX_SEED = 2**64 - 1
 TEMPLATE = Path(__file__).with_name("template.toml")
 
-_SYNTAX_HINTS = (
-    ("[“”‘’„]", 'use straight quotes, as in "00111"'),  # noqa: RUF001
-    (r"(?i)^\s*rules.*[=\[,]\s*(0\d|\d+/)|^\s*0\d", 'write rules in quotes, as "00111"'),
-    (r"=\s*\d+[, ]\d{3}\b", "write 100000, 100_000 or 1e5, or put a list in [brackets]"),
-    (r"=\s*(True|False|TRUE|FALSE)", "write true or false in lower case"),
-    (r"\\", "write a path with / or in 'single quotes'"),
-    (r"=\s*\[?\s*[A-Za-z]", "put words in quotes"),
-    (r"=[^\[{]*,", "put a list in [brackets]"),
-    (r"^\s*\w+\s*:", "write key = value"),
-    (r"^\s*\[\w+\]", "write [[ensemble]], with two brackets"),
-)
-
 
 def load_job(path: Path) -> Job:
-    text = decode(read_bytes(path))
-    try:
-        return job_from_table(_parse_toml(text), path.parent)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+    with opened(path) as file:
+        return job_from_table(read_table(file), path.parent)
 
 
 def job_from_table(written: dict[str, Any], folder: Path) -> Job:
@@ -97,15 +80,3 @@ def _listed_twice(first: Ensemble, first_number: int, second: Ensemble) -> str:
         f"rule {first.model.rule} at size {first.size} is also in ensemble {first_number}, with "
         f"{differences}; list it once"
     )
-
-
-def _parse_toml(text: str) -> dict[str, Any]:
-    try:
-        return tomllib.loads(text, parse_float=Decimal)
-    except ValueError as error:
-        if not (place := re.search(r"at line (\d+)", str(error))):
-            raise InputError(f"not valid TOML: {error}") from None
-        line = text.split("\n")[int(place[1]) - 1].partition("#")[0].strip()
-        hint = next((hint for shape, hint in _SYNTAX_HINTS if re.search(shape, line)), None)
-        quoted = line[:80] if line.isprintable() else ascii(line[:40])
-        raise InputError(f"line {place[1]}, `{quoted}`: {hint or error}") from None

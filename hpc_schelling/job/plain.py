@@ -8,7 +8,7 @@ import numpy as np
 
 from hpc_schelling.errors import InputError
 
-MAX_ITEMS = 1_000_000
+MAX_ITEMS = 200_000
 MAX_NESTING = 32
 
 
@@ -28,13 +28,28 @@ def plain(value: Any, depth: int = 0) -> Any:
         if not array.ndim:
             return plain(value, depth + 1)
     if isinstance(value, Mapping):
-        return {str(key): plain(item, depth + 1) for key, item in value.items()}
+        return {str(key): plain(_keyed(key, item), depth + 1) for key, item in value.items()}
     if isinstance(value, str | bytes) or not isinstance(value, Iterable):
         return value
     items = list(islice(value, MAX_ITEMS + 1))
     if len(items) > MAX_ITEMS:
         raise InputError(f"a list has more than {MAX_ITEMS:,} items")
     return [plain(item, depth + 1) for item in items]
+
+
+def _keyed(key: Any, value: Any) -> Any:
+    """Where a job has tables, pandas' labels are their keys, and a DataFrame is a table a row."""
+    if key not in ("ensemble", "precision"):
+        return value
+    if hasattr(value, "iterrows"):
+        value = [row for _, row in value.astype(object).iterrows()]
+    if isinstance(value, list | tuple):
+        return [_labeled(item) for item in value]
+    return _labeled(value)
+
+
+def _labeled(value: Any) -> Any:
+    return value.dropna().to_dict() if hasattr(value, "to_frame") else value
 
 
 def one(value: Any) -> Any:

@@ -8,14 +8,21 @@ from typing import Any
 import numpy as np
 
 from hpc_schelling.errors import InputError
-from hpc_schelling.job.values import as_list, is_number, shown, whole_number, with_known_keys
+from hpc_schelling.job.values import (
+    as_list,
+    distinct,
+    is_number,
+    shown,
+    whole_number,
+    with_known_keys,
+)
 
 MAX_RANGE_POINTS = 10_000
 _ROUNDING = 1e-14  # what thousands of additions leave in a double
 
 
 def whole_numbers(value: Any, lowest: int, highest: int) -> list[int]:
-    return [
+    return distinct(
         number
         for item in as_list(value)
         for number in (
@@ -23,7 +30,7 @@ def whole_numbers(value: Any, lowest: int, highest: int) -> list[int]:
             if isinstance(item, dict)
             else [whole_number(item, lowest, highest)]
         )
-    ]
+    )
 
 
 def _whole_range(table: dict[str, Any], lowest: int, highest: int) -> list[int]:
@@ -50,11 +57,11 @@ def _whole_range(table: dict[str, Any], lowest: int, highest: int) -> list[int]:
 
 
 def shares(value: Any) -> list[Fraction]:
-    return [
+    return distinct(
         share
         for item in as_list(value)
         for share in (_share_range(item) if isinstance(item, dict) else [_share(item)])
-    ]
+    )
 
 
 def rounded_share(share: Fraction) -> Fraction:

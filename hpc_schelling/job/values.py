@@ -2,18 +2,20 @@
 
 import difflib
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from decimal import Decimal
+from itertools import islice
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from hpc_schelling.errors import InputError
-from hpc_schelling.job.plain import one, plain
+from hpc_schelling.job.plain import MAX_ITEMS, one, plain
 from hpc_schelling.model.rules import ALL_RULES, NEIGHBORHOODS, RULE_CLASSES
 
 _LONGEST_SHOWN = 120  # characters
+Item = TypeVar("Item")
 
 
 def shown(value: Any) -> str:
@@ -50,6 +52,14 @@ def as_list(value: Any) -> list[Any]:
     return items
 
 
+def distinct(items: Iterable[Item]) -> list[Item]:
+    """Stops early, since a short list of ranges can stand for billions."""
+    found = list(islice(items, MAX_ITEMS + 1))
+    if len(found) > MAX_ITEMS:
+        raise InputError(f"that makes more than {MAX_ITEMS:,} values")
+    return list(dict.fromkeys(found))
+
+
 def with_known_keys(table: dict[str, Any], known: Collection[str]) -> dict[str, Any]:
     """The table with its keys in their usual spelling."""
     result: dict[str, Any] = {}
@@ -72,8 +82,12 @@ def is_number(value: Any) -> bool:
 
 def whole_number(value: Any, lowest: int, highest: int) -> int:
     if not is_number(value := one(value)):
+        if isinstance(value, str) and not value.strip():
+            raise InputError("it is empty; write a whole number, or remove the line")
         quoted = ", without quotes" if isinstance(value, str) else ""
         raise InputError(f"{shown(value)} is not a number; write a whole number{quoted}")
+    if isinstance(value, float) and abs(value) < 1e9:
+        value = round(value, 9)  # np.geomspace gives 63.99999999999999
     if not lowest <= value <= highest:
         raise InputError(f"{shown(value)} is out of range; use {lowest:,} to {highest:,}")
     if value != int(value):
@@ -99,12 +113,14 @@ def choice(value: Any, known: Collection[str]) -> str:
 
 
 def rules(value: Any, neighborhood: str) -> list[str]:
-    return [rule for item in as_list(value) for rule in _expand_rule(item, neighborhood)]
+    return distinct(rule for item in as_list(value) for rule in _expand_rule(item, neighborhood))
 
 
 def _expand_rule(value: Any, neighborhood: str) -> Collection[str]:
     digits = len(NEIGHBORHOODS[neighborhood]) + 1
     text = re.sub(r"\s", "", str(value)).lower()
+    if isinstance(value, str) and re.fullmatch("[01]+-[01]+", text):  # as in an ensemble's name
+        text = text.replace("-", "/")
     if not isinstance(value, str) and not (isinstance(value, Integral) and len(text) == digits):
         example = text.zfill(digits) if re.fullmatch("[01]+", text) else "1".zfill(digits)
         raise InputError(
@@ -119,13 +135,16 @@ def _expand_rule(value: Any, neighborhood: str) -> Collection[str]:
         return RULE_CLASSES[text]
     if not re.fullmatch(r"[01]+(/[01]+)?", text):
         if text[:1].isalpha():
-            raise InputError(f'"{value}" is not known; {suggestion(text, ["all", *RULE_CLASSES])}')
-        raise InputError(f'"{value}" is not a rule; write {digits} digits, each 0 or 1')
+            raise InputError(
+                f"{shown(value)} is not known; {suggestion(text, ['all', *RULE_CLASSES])}"
+            )
+        raise InputError(f"{shown(value)} is not a rule; write {digits} digits, each 0 or 1")
     for part in text.split("/"):
         if len(part) != digits:
             fits = [name for name, each in NEIGHBORHOODS.items() if len(each) + 1 == len(part)]
             mend = f'; did you mean neighborhood = "{fits[0]}"?' if fits else ""
             raise InputError(
-                f'"{part}" has {len(part)} digits, and a {neighborhood} rule has {digits}{mend}'
+                f"{shown(part)} has {len(part)} digits, and a {neighborhood} rule has "
+                f"{digits}{mend}"
             )
     return [text]

@@ -1,13 +1,15 @@
 import codecs
+import gzip
+import itertools
+import re
 from fractions import Fraction
+from pathlib import Path
 
-import numpy as np
 import pytest
 
 from hpc_schelling import InputError
-from hpc_schelling.job.ensemble import Job
+from hpc_schelling.job.ensemble import Job, Target
 from hpc_schelling.job.jobfile import TEMPLATE, load_job
-from hpc_schelling.job.lattices.files import read_lattice
 from tests.support import REPOSITORY
 
 CLEAN = """seed = 1  # café
@@ -37,6 +39,8 @@ def load(tmp_path):
         CLEAN.replace("\n", "\r\n"),
         CLEAN.replace("\n", "\r"),
         CLEAN.upper(),
+        f"```toml\n{CLEAN}```\n",
+        gzip.compress(CLEAN.encode(), mtime=0),
         CLEAN.replace(" = ", "\xa0=\xa0"),
         CLEAN.replace("100000", "1e5"),
         CLEAN.replace("sweeps = 100000", ""),
@@ -66,6 +70,12 @@ def test_files_as_people_save_them_mean_the_same(load, saved):
         ("[64]", "[2]", r"`sizes` = \[2\].*3 to 16,384"),
         ("[64]", "16385", "3 to 16,384"),
         ("[64]", "[]", "empty"),
+        ("[64]", "{ from = 8, to = 64 }", "`sizes`.*factor = 2"),
+        ("[64]", "{ from = 8, to = 64, factor = 1 }", "`factor` must be above 1"),
+        ("[64]", "{ from = 8, to = 64, step = 0.5 }", "step = 16"),
+        ("[64]", "{ from = 64, to = 8, step = 8 }", "must not exceed"),
+        ("= 5", '= ""', "`realizations`.*is empty"),
+        ("= 5", "=", "line 5.*is missing"),
         ("= 5", "= true", "`realizations` = true.*not a number"),
         ("= 5", "= 2.5", "not a whole number"),
         ("= 5", "= 1e6", "past the limit"),
@@ -114,44 +124,84 @@ def test_shipped_jobs_load_and_survive_being_stored(path):
     assert Job.from_json(job.to_json()) == job
 
 
-LATTICE = np.array([[0, 1, 1], [0, 0, 1], [1, 0, 0]])
+@pytest.mark.parametrize(
+    ("written", "sizes"),
+    [
+        ("{ from = 32, to = 512, factor = 2 }", [32, 64, 128, 256, 512]),
+        ("{ from = 32, to = 511, factor = 2 }", [32, 64, 128, 256]),
+        ("{ from = 16, to = 81, factor = 1.5 }", [16, 24, 36, 54, 81]),
+        ("[5, { from = 8, to = 24, step = 8 }, 16]", [5, 8, 16, 24]),
+    ],
+)
+def test_ranges_of_sizes_include_their_end(load, written, sizes):
+    assert sorted({each.size for each in load(CLEAN.replace("[64]", written)).ensembles}) == sizes
 
 
 @pytest.mark.parametrize(
-    "saved",
+    ("written", "time"),
     [
-        b"011\n001\n100",
-        b"# mine\n0 1 1\n\n0\t0\t1\n1 0 0\n\n",
-        "0,1,1,\r\n0,0,1,\r\n1,0,0,\r\n,,,\r\n".encode("utf-16"),
-        b'sep=;\n"0,0";1,0;1\n0;0;1\n1;0;0\n',
-        b"-1 1 1\n-1 -1 1\n1.0e+00 -1 -1\n",
-        str(LATTICE).encode(),
+        ("1e3", 1000),
+        ('"2 L^2"', 8192),
+        ('"0.1*L**2"', 409.6),
+        ('"L²/4"', 1024),
+        ('"3L"', 192),
+        ('"L^1.5"', 512),
     ],
 )
-def test_lattices_as_people_save_them(tmp_path, saved):
-    (tmp_path / "start.txt").write_bytes(saved)
-    assert (read_lattice(tmp_path / "start.txt") == LATTICE).all()
+def test_until_is_a_time_for_each_size(load, written, time):
+    assert load(f"{CLEAN}until = {written}").ensembles[0].until == time
+
+
+def test_goals_and_films_are_stored_but_leave_names_and_seeds_alone(load):
+    job = load(CLEAN + 'until = 5\nfilms = 9\nprecision = { energy = 1e-4, rho_u = "0.7%" }')
+    ensemble = job.ensembles[0]
+    assert ensemble.precision == (Target("rho_u", 0.007, True), Target("energy", 1e-4, False))
+    assert (ensemble.films, Job.from_json(job.to_json())) == (5, job)
+    assert ensemble.seed_text(1, 2) == load(CLEAN).ensembles[0].seed_text(1, 2)
+    assert not {"until", "films", "precision"} & set(load(CLEAN).ensembles[0].to_dict())
 
 
 @pytest.mark.parametrize(
-    ("name", "saved", "message"),
+    ("key", "spelling", "values"),
     [
-        ("a.txt", b"011\n01\n100", "line 2 has 2 sites"),
-        ("a.txt", b"011\n001", "must be square"),
-        ("a.txt", b"011\n021\n100", "row 2, column 2 holds 2"),
-        ("a.txt", b"a,b,c\n0,1,1", "line 1"),
-        ("a.txt", b"", "no rows"),
-        ("a.npy", b"\x93NUMPY\x01", "not a readable"),
+        ("until", '"2 L^2"', '0; -1; nan; inf; true; "2 N"; "L^99"; "L/0"; [1, 2]; 2 L^2'),
+        (
+            "precision",
+            "{ rho_u = 1e-4 }",
+            '1e-4; {}; {rho = 0.1}; {rho_u = 0}; {rho_u = "1"}; {energy = "200%"}; {rho_u = 1%}',
+        ),
+        ("films", "films = 20", '-1; true; 2.5; "all"'),
     ],
 )
-def test_a_bad_lattice_is_explained(tmp_path, name, saved, message):
-    (tmp_path / name).write_bytes(saved)
-    with pytest.raises(InputError, match=message):
-        read_lattice(tmp_path / name)
+def test_a_bad_goal_is_answered_with_a_right_spelling(load, key, spelling, values):
+    for value in values.split("; "):
+        with pytest.raises(InputError, match=f"`{key}.*{re.escape(spelling)}"):
+            load(f"{CLEAN}{key} = {value}\n")
 
 
-def test_an_own_lattice_lies_beside_the_job_and_sets_size_and_share(load, tmp_path):
-    np.save(tmp_path / "mine.npy", np.asfortranarray(LATTICE == 1))
-    ensemble = load(CLEAN.replace("sizes = [64]", 'start = "mine.npy"')).ensembles[0]
-    assert (ensemble.start.lattice(ensemble.size) == LATTICE).all()
-    assert ensemble.model.reds(3) == 4
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (b"x = " + b"[" * 10**5, "nested more than 32"),
+        (b"x = " + b"{a=" * 10**5, "nested more than 32"),
+        (b"a." * 10**6 + b"a = 1", "nested more than 32"),
+        (b"seed = 0x" + b"f" * 10**5, "1,000 characters"),
+        (b"seed = 1e" + b"9" * 99, "out of range"),
+        (gzip.compress(b"# and so on\n" * 10**6), "more than 8 MiB"),
+        (gzip.compress(CLEAN.encode())[:40], "truncated or damaged"),
+        (b"PK\x03\x04", "office document"),
+        (b'{"seed": 1}', "JSON"),
+        (CLEAN.replace("10011", "x" * 10**5), "is not known"),
+        (CLEAN.replace("64", "{from = 3, to = 9999, step = 1}," * 10**4), "more than 200,000"),
+    ],
+    ids=itertools.count(),
+)
+def test_files_beyond_the_limits_are_refused_briefly(load, content, message):
+    with pytest.raises(InputError, match=message) as refusal:
+        load(content)
+    assert len(str(refusal.value)) < 500
+
+
+def test_an_endless_job_is_refused():
+    with pytest.raises(InputError, match="binary data"):
+        load_job(Path("/dev/zero"))

@@ -1,80 +1,95 @@
-"""A user's own starting lattice, from a NumPy or a text file."""
+"""Telling the form of a lattice file from its content."""
 
-import io
 import re
+import zipfile
+from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
+from typing import IO
 
 import numpy as np
 
 from hpc_schelling.errors import InputError
-from hpc_schelling.job.text import decode, read_bytes
+from hpc_schelling.job import streams
+from hpc_schelling.job.lattices import life
+from hpc_schelling.job.lattices.arrays import read_image, read_npy
+from hpc_schelling.job.lattices.grid import MOST_IDLE_LINES, lattice_from
+from hpc_schelling.job.lattices.life import LifePattern
+from hpc_schelling.job.lattices.rows import text_rows, workbook_rows
+from hpc_schelling.job.text import lines_of
+
+MAX_TEXT_BYTES = 1 << 30  # four for each site of the largest lattice
+MAX_WORKBOOK_BYTES = 256 << 20  # unpacked
+
+_IMAGE = re.compile(rb"\x89PNG|GIF8|BM.{4}\0\0|II\*\0|MM\0\*|\xff\xd8\xff|RIFF|P[1-6]\s", re.DOTALL)
+_CONVERT = "save the lattice as CSV, or load it in Python and write it with numpy.save"
+_TEXT_FORMS = {
+    "#Life 1.0": "in the format Life 1.05 or 1.06; save it as RLE",
+    "[M2]": "in Golly's macrocell format; save it as RLE",
+    "%%MatrixMarket": f"a Matrix Market file; {_CONVERT}",
+    "<": f"HTML or XML; {_CONVERT}",
+    '{"': f"a JSON object; write a list of rows, or {_CONVERT}",
+}
 
 
-def read_lattice(path: Path) -> np.ndarray:
-    raw = read_bytes(path)
-    try:
-        if raw.startswith(b"\x93NUMPY") or path.suffix.lower() == ".npy":
-            return as_lattice(_parse_npy(raw))
-        return as_lattice(_parse_text(decode(raw)))
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+def read_lattice(path: Path) -> np.ndarray | LifePattern:
+    with streams.opened(path) as file:
+        if streams.head_of(file).startswith(streams.ZIP):
+            return _read_archive(file)
+        return _read(file)
 
 
-def as_lattice(array: np.ndarray) -> np.ndarray:
-    """Colors 0 and 1, from those or from spins −1 and +1."""
-    if array.ndim != 2 or array.shape[0] != array.shape[1]:
-        raise InputError(f"a lattice must be square, and this one has shape {array.shape}")
-    if array.dtype.kind not in "biuf":
-        raise InputError(f"a lattice holds the numbers 0 and 1, not {array.dtype}")
-    red = array == 1
-    blue = array == (0 if (array == 0).any() else -1)
-    if not (red | blue).all():
-        row, column = np.argwhere(~(red | blue))[0]
-        raise InputError(
-            f"row {row + 1}, column {column + 1} holds {array[row, column]:g}; "
-            "use 0 for blue and 1 for red, or −1 and 1 throughout"
-        )
-    return red.astype(np.uint8, order="C")
+def _read(file: IO[bytes]) -> np.ndarray | LifePattern:
+    head = streams.head_of(file)
+    if head.startswith(b"\x93NUMPY"):
+        return read_npy(file)
+    if _IMAGE.match(head):
+        return read_image(file)
+    if form := streams.binary_form(head):
+        raise InputError(f"it is {form}; {_CONVERT}")
+    return _read_text(lines_of(file, MAX_TEXT_BYTES, "a lattice as text"))
 
 
-def lattice_from_rows(rows: list[list[float]]) -> np.ndarray:
-    try:
-        return as_lattice(np.array(rows, np.float32))
-    except (ValueError, TypeError) as error:
-        raise InputError(f"these rows are no lattice ({error})") from None
-
-
-def _parse_npy(raw: bytes) -> np.ndarray:
-    try:
-        return np.lib.format.read_array(io.BytesIO(raw), allow_pickle=False)
-    except (ValueError, EOFError) as error:
-        raise InputError(f"not a readable .npy array of numbers ({error})") from None
-
-
-def _parse_text(text: str) -> np.ndarray:
-    rows: list[np.ndarray] = []
-    for number, line in enumerate(text.split("\n"), 1):
-        cells = _cells(line)
-        if not cells:
-            continue
+def _read_archive(file: IO[bytes]) -> np.ndarray | LifePattern:
+    with zipfile.ZipFile(file) as archive:
+        names = [name for name in archive.namelist() if not re.search("^__MACOSX|/$", name)]
+        if "xl/workbook.xml" in names:
+            if sum(member.file_size for member in archive.infolist()) > MAX_WORKBOOK_BYTES:
+                raise streams.too_large(MAX_WORKBOOK_BYTES, "a workbook")
+            return lattice_from(workbook_rows(file))
+        if "content.xml" in names:
+            raise InputError("it is an OpenDocument file; save its sheet as CSV or .xlsx")
+        if len(names) != 1:
+            listed = ", ".join(name[:30] for name in names[:4])
+            raise InputError(f"it is an archive of {len(names)} items ({listed}); {_CONVERT}")
         try:
-            rows.append(np.array(cells, np.float32))
-        except ValueError as error:
-            raise InputError(
-                f"line {number}: {error}; keep only 0s and 1s, or start the line with #"
-            ) from None
-        if len(cells) != len(rows[0]):
-            raise InputError(f"line {number} has {len(cells)} sites, the first row {len(rows[0])}")
-    if not rows:
-        raise InputError("the file has no rows of 0s and 1s")
-    return np.array(rows)
+            member = archive.open(names[0])
+        except RuntimeError:  # encrypted, or packed by a method that Python lacks
+            raise InputError("this ZIP archive cannot be opened here; unpack it") from None
+        with member:
+            return _read(member)
 
 
-def _cells(line: str) -> list[str]:
-    line = line.partition("#")[0].replace("−", "-").strip()
-    if line.lower().startswith("sep="):  # a spreadsheet's note on its separator
-        return []
-    if ";" in line:  # then a comma is a decimal point
-        line = line.replace(",", ".")
-    cells = re.findall(r"""[^\s,;|"'\[\]]+""", line)
-    return list(cells[0]) if len(cells) == 1 and cells[0].isdigit() else cells
+def _read_text(lines: Iterator[str]) -> np.ndarray | LifePattern:
+    opening = []
+    for line in lines:
+        opening.append(line)
+        for mark, form in _TEXT_FORMS.items():
+            if line.startswith(mark):
+                raise InputError(f"it is {form}")
+        if life.is_rle(line):
+            return life.read_rle(line, _bounded(lines))
+        if line.strip() and life.is_plain(line):
+            return life.read_plain(_bounded(chain(opening, lines)))
+        if line.partition("#")[0].strip() or len(opening) > 100:
+            break
+    return lattice_from(text_rows(chain(opening, lines)))
+
+
+def _bounded(lines: Iterator[str]) -> Iterator[str]:
+    idle = 0
+    for line in lines:
+        idle += not line.strip() or line.startswith(("#", "!"))
+        if idle > 3 * MOST_IDLE_LINES:
+            raise InputError(f"more than {3 * MOST_IDLE_LINES:,} lines hold no sites")
+        yield line

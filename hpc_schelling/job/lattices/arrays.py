@@ -1,0 +1,95 @@
+"""Lattices from arrays, .npy files and images."""
+
+import warnings
+from typing import IO, Any
+
+import numpy as np
+
+from hpc_schelling.errors import InputError
+from hpc_schelling.job.ensemble import MAX_SIZE
+
+COLORS = "use 0 for blue and 1 for red, or −1 and 1 throughout"
+
+
+def require_square(shape: tuple[int, ...], remark: str = "") -> None:
+    if len(shape) != 2 or shape[0] != shape[1]:
+        raise InputError(f"a lattice must be square, and this one has shape {shape}{remark}")
+    require_small(shape[0])
+
+
+def require_small(side: int) -> None:
+    if side > MAX_SIZE:
+        raise InputError(f"the lattice has a side of more than {MAX_SIZE:,}, which is the limit")
+
+
+def as_lattice(given: Any) -> np.ndarray:
+    """Colors 0 and 1, from those or from spins −1 and +1."""
+    try:
+        array = np.asarray(given)
+        array = array.astype(np.float32) if array.dtype == object else array
+    except (ValueError, TypeError):
+        raise InputError(
+            "a lattice needs rows of equal length, with a number in each cell"
+        ) from None
+    require_square(array.shape)
+    _require_numbers(array.dtype)
+    red = array == 1
+    blue = array == (0 if (array == 0).any() else -1)
+    if not (red | blue).all():
+        row, column = divmod(int(np.argmin(red | blue)), len(array))
+        raise InputError(
+            f"row {row + 1}, column {column + 1} holds {array[row, column]:g}; {COLORS}"
+        )
+    return red.astype(np.uint8, order="C")
+
+
+def _require_numbers(dtype: np.dtype) -> None:
+    if dtype.kind not in "biuf":
+        raise InputError(f"a lattice holds the numbers 0 and 1, not values of type {dtype.name}")
+
+
+def read_npy(file: IO[bytes]) -> np.ndarray:
+    """The header is checked first: it may promise more than any memory holds."""
+    npy = np.lib.format
+    try:
+        is_first_version = npy.read_magic(file) == (1, 0)
+        header = npy.read_array_header_1_0 if is_first_version else npy.read_array_header_2_0
+        shape, is_transposed, dtype = header(file)
+        require_square(shape)
+        _require_numbers(dtype)
+        rows = [file.read(shape[0] * dtype.itemsize) for _ in range(shape[0])]
+        array = np.frombuffer(b"".join(rows), dtype).reshape(shape)
+    except InputError:
+        raise
+    except (ValueError, EOFError) as error:
+        raise InputError(f"not a readable .npy array of numbers ({str(error)[:99]})") from None
+    return as_lattice(array.T if is_transposed else array)
+
+
+def read_image(file: IO[bytes]) -> np.ndarray:
+    """A pixel a site. Reds are red and blues blue; of any other two colors, the lighter is red."""
+    from PIL import Image
+
+    try:
+        with (
+            warnings.catch_warnings(action="ignore", category=Image.DecompressionBombWarning),
+            Image.open(file) as image,
+        ):
+            require_square(image.size[::-1], "; an image needs one pixel a site, and no margins")
+            if getattr(image, "n_frames", 1) > 1:
+                raise InputError("the image is an animation; save one frame of it")
+            form, pixels = image.format, image.convert("RGBA")
+    except (Image.DecompressionBombError, Image.UnidentifiedImageError):
+        raise InputError("the image is damaged or too large; save the lattice as .npy") from None
+    colors = np.array([color for _, color in pixels.getcolors(4) or ()], np.uint8).reshape(-1, 4)
+    warmth = colors[:, 0].astype(int) - colors[:, 2]
+    if len(colors) and (abs(warmth) > 64).all() and warmth.min() < 0 < warmth.max():
+        reds = colors[warmth > 0]
+    elif len(colors) == 2:
+        reds = colors[[np.argmax((colors[:, :3] @ [3, 6, 1] + 1) * colors[:, 3])]]
+    else:
+        raise InputError(
+            f"this {form} image has {'one color' if len(colors) == 1 else 'more than two colors'}; "
+            "save it as a PNG of two colors, with one pixel a site and no smoothing"
+        )
+    return np.isin(np.asarray(pixels).view(np.uint32)[..., 0], reds.view(np.uint32)).view(np.uint8)
