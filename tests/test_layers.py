@@ -6,7 +6,7 @@ import pytest
 
 from tests.support import REPOSITORY, SAMPLES
 
-LAYERS = ["model", "kernel", "job", "storage", "run", "analysis", "cli"]
+LAYERS = ["model", "kernel", "job", "storage", "averaging", "run", "analysis", "cli"]
 
 
 @pytest.mark.parametrize("layer", LAYERS)

@@ -19,7 +19,7 @@ from hpc_schelling.analysis.tables.exponents import by_model, exponent_rows
 from hpc_schelling.analysis.tables.mirror import mirror_rows
 from hpc_schelling.analysis.tables.summary import Summary, summarize
 from hpc_schelling.analysis.tables.transitions import transition_rows
-from hpc_schelling.analysis.tables.window import Window, WindowLike
+from hpc_schelling.averaging.window import Window, WindowLike
 from hpc_schelling.errors import InputError
 from hpc_schelling.job.values import suggestion
 from hpc_schelling.model.start import RANDOM

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from hpc_schelling.analysis.estimators.means import Mean, holm, share_interval
 from hpc_schelling.analysis.estimators.power_law import fit_power_law
 from hpc_schelling.analysis.tables.curves import kaplan_meier
 from hpc_schelling.analysis.tables.transitions import locate_crossings
+from hpc_schelling.averaging.means import Mean, holm, share_interval
 
 SIZES = (32, 64, 128, 256)
 

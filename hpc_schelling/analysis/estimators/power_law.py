@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy import special
 
-from hpc_schelling.analysis.estimators.means import UPPER_TAIL, Mean, slope_weights
+from hpc_schelling.averaging.means import UPPER_TAIL, Mean, slope_weights
 
 MIN_SIZES = 3
 RESAMPLES = 1000

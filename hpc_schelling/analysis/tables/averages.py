@@ -3,8 +3,8 @@
 import math
 from typing import Any
 
-from hpc_schelling.analysis.estimators.means import Mean, share_interval
 from hpc_schelling.analysis.tables.summary import OBSERVABLES, POPULATIONS, Summary
+from hpc_schelling.averaging.means import Mean, share_interval
 
 
 def average_row(summary: Summary) -> dict[str, Any]:

@@ -7,9 +7,9 @@ import h5py
 import numpy as np
 from scipy import special
 
-from hpc_schelling.analysis.estimators.means import Mean, share_interval
 from hpc_schelling.analysis.tables.summary import Summary, summarize
-from hpc_schelling.analysis.tables.window import Window
+from hpc_schelling.averaging.means import Mean, share_interval
+from hpc_schelling.averaging.window import Window
 from hpc_schelling.model.observables import like_neighbors, unsatisfied_sites
 
 # Early enough that slow orderings, which take t ~ L², have not begun on the smallest lattice.

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 import h5py
 import numpy as np
 
-from hpc_schelling.analysis.estimators.means import CONFIDENCE, share_interval
 from hpc_schelling.analysis.tables.summary import OBSERVABLES, Summary, blocks
+from hpc_schelling.averaging.means import CONFIDENCE, share_interval
 from hpc_schelling.model.clock import TIME_GRID
 
 if TYPE_CHECKING:

@@ -6,8 +6,8 @@ from typing import Any
 import h5py
 import numpy as np
 
-from hpc_schelling.analysis.estimators.means import Mean, slope_weights
 from hpc_schelling.analysis.tables.summary import Summary, blocks
+from hpc_schelling.averaging.means import Mean, slope_weights
 
 FIRST_TIME = 30.0  # the initial relaxation is over
 LAST_TIME_PER_SITE = 0.01  # domains are still much smaller than the lattice

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hpc_schelling.analysis.estimators.means import Mean, holm
 from hpc_schelling.analysis.tables.summary import Summary
+from hpc_schelling.averaging.means import Mean, holm
 from hpc_schelling.model.rules import BLUE, HALF, Model
 from hpc_schelling.model.start import RANDOM
 

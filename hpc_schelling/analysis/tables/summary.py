@@ -7,8 +7,9 @@ from functools import cached_property
 import h5py
 import numpy as np
 
-from hpc_schelling.analysis.estimators.means import Mean
-from hpc_schelling.analysis.tables.window import Window
+from hpc_schelling.averaging.means import Mean
+from hpc_schelling.averaging.window import Window
+from hpc_schelling.averaging.window_means import window_means
 from hpc_schelling.job.ensemble import Ensemble
 
 BLOCK_SAMPLES = 200_000
@@ -94,33 +95,6 @@ def summarize(ensemble: Ensemble, group: h5py.Group, window: Window) -> Summary:
     kept = [*finals, "frozen", "steps", "end_time", "stream_version"]
     time, parts = group["time"][:], []
     for block in blocks(group, *kept, "rho_u_integral", "energy_integral", "agents"):
-        parts.append({name: block[name] for name in kept} | _reduce(block, time, ensemble, window))
+        means = window_means(block, time, ensemble.sites, window)
+        parts.append({name: block[name] for name in kept} | means._asdict())
     return Summary(ensemble, {name: np.concatenate([p[name] for p in parts]) for name in parts[0]})
-
-
-def _reduce(block: Columns, time: np.ndarray, ensemble: Ensemble, window: Window) -> Columns:
-    end, frozen = block["end_time"], block["frozen"] == 1
-    start, middle, stop = edges = window.edges(end)
-    surviving = ~(frozen & (end <= stop))
-    reduced = {"surviving": surviving, "counted": frozen | ((stop <= end) & (start < stop))}
-    # Without a fixed stop, the long-time state of a frozen lattice is simply its last.
-    takes_final = ~surviving & np.isinf(window.stop)
-
-    rows, columns = np.arange(len(end)), np.searchsorted(time, edges).clip(max=len(time) - 1)
-    totals = {"rho_u": block["steps"] / ensemble.sites, "energy": block["final_energy_integral"]}
-    with np.errstate(invalid="ignore", divide="ignore"):
-        for name, total in totals.items():
-            final = block[f"final_{name}"]
-            after_end = total + final * (edges - end)
-            a, b, c = np.where(edges < end, block[f"{name}_integral"][rows, columns], after_end)
-            reduced[name] = np.where(takes_final | (end <= start), final, (c - a) / (stop - start))
-            reduced[f"{name}_drift"] = (c - b) / (stop - middle) - (b - a) / (middle - start)
-
-    # Censuses are not integrated, so these are means of the few samples in the window.
-    inside = (start[:, None] <= time) & (time <= np.minimum(stop, end)[:, None])
-    inside &= ~takes_final[:, None]
-    has_final = end <= stop
-    counts = np.einsum("rt,rtck->rk", inside.astype(np.int64), block["agents"])
-    counts += has_final[:, None] * block["final_agents"].sum(axis=1)
-    reduced["shares"] = counts / ((inside.sum(axis=1) + has_final)[:, None] * ensemble.sites)
-    return reduced

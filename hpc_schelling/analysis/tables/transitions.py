@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from hpc_schelling.analysis.estimators.means import share_interval
 from hpc_schelling.analysis.tables.summary import Summary, model_labels
+from hpc_schelling.averaging.means import share_interval
 from hpc_schelling.model.rules import HALF
 from hpc_schelling.model.start import RANDOM
 

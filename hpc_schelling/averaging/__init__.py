@@ -1,0 +1,1 @@
+"""Long-time averages and their errors: what `analysis` prints, and what `precision` stops on."""
