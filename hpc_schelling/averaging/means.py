@@ -1,6 +1,7 @@
 """Means and shares with their errors. Realizations are independent, so these are the plain ones."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,20 +9,46 @@ from scipy import special
 
 CONFIDENCE = 0.95
 UPPER_TAIL = (1 + CONFIDENCE) / 2
+FEWEST_FOR_ERROR = 3
+FEWEST_RELIABLE = 5
 
 
 class Mean(NamedTuple):
-    """NaN where there are too few values."""
+    """A mean, or any estimate that is linear in means. NaN where there are too few values."""
 
     value: float
     error: float
     samples: int
+    skew: float = 0.0  # of the estimate, not of one value
+    shortfall: float = 1.0  # the interval can be trusted with this many times the realizations
 
     @classmethod
     def of(cls, values: np.ndarray) -> "Mean":
         count = len(values)
-        error = float(values.std(ddof=1)) / math.sqrt(count) if count > 1 else math.nan
-        return cls(float(values.mean()) if count else math.nan, error, count)
+        if count < FEWEST_FOR_ERROR:
+            value = float(values.mean()) if count else math.nan
+            return cls(value, math.nan, count, shortfall=FEWEST_RELIABLE / max(count, 1))
+        error = float(values.std(ddof=1)) / math.sqrt(count)
+        return cls(float(values.mean()), error, count, 0.0, max(FEWEST_RELIABLE / count, 1.0))
+
+    @classmethod
+    def sum(cls, weights: Sequence[float] | np.ndarray, means: Sequence["Mean"]) -> "Mean":
+        """Of independent means, with Welch's number of samples, rounded down."""
+        terms = [(float(w), mean) for w, mean in zip(weights, means, strict=True) if w]
+        value = sum(w * mean.value for w, mean in terms)
+        variance = sum((w * mean.error) ** 2 for w, mean in terms)
+        shortfall = max(mean.shortfall for _, mean in terms)
+        if not variance > 0:
+            return cls(value, variance, min(mean.samples for _, mean in terms), 0.0, shortfall)
+        error = math.sqrt(variance)
+        parts = [(w * mean.error / error, mean) for w, mean in terms]
+        freedom = 1 / sum(part**4 / (mean.samples - 1) for part, mean in parts)
+        skew = sum(part**3 * mean.skew for part, mean in parts)
+        return cls(value, error, int(freedom + 1e-9) + 1, skew, shortfall)
+
+    @property
+    def reliable(self) -> bool:
+        return self.shortfall <= 1
 
     @property
     def interval(self) -> tuple[float, float]:
@@ -36,12 +63,7 @@ class Mean(NamedTuple):
         return 2 * float(special.stdtr(self.samples - 1, -excess / self.error))
 
     def minus(self, other: "Mean") -> "Mean":
-        """With Welch's number of samples, rounded down."""
-        value, variance = self.value - other.value, self.error**2 + other.error**2
-        if not variance > 0:
-            return Mean(value, variance, min(self.samples, other.samples))
-        freedom = variance**2 / sum(m.error**4 / (m.samples - 1) for m in (self, other))
-        return Mean(value, math.sqrt(variance), int(freedom + 1e-9) + 1)
+        return Mean.sum((1, -1), (self, other))
 
 
 def share_interval(hits: float, count: float) -> tuple[float, float]:

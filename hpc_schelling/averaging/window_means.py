@@ -1,6 +1,6 @@
 """Each realization's exact time-weighted means over the window."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +18,13 @@ class WindowMeans(NamedTuple):
     rho_u_drift: np.ndarray  # the window's second half less its first
     energy_drift: np.ndarray
     shares: np.ndarray  # of agents, by like neighbors
+
+    @classmethod
+    def joined(cls, parts: Sequence["WindowMeans"]) -> "WindowMeans":
+        return cls(*map(np.concatenate, zip(*parts, strict=True)))
+
+    def take(self, rows: slice | np.ndarray) -> "WindowMeans":
+        return WindowMeans(*(column[rows] for column in self))
 
 
 def window_means(

@@ -44,7 +44,7 @@ def fit_power_law(samples: Mapping[int, np.ndarray], seed: int = 0) -> PowerLaw:
     if len(samples) < MIN_SIZES:
         return PowerLaw(reason=f"{len(samples)} usable size(s), and a fit needs {MIN_SIZES}")
     sizes = np.array(list(samples), float)
-    means, errors, _ = np.array([Mean.of(values) for values in samples.values()]).T
+    means, errors = np.array([Mean.of(values)[:2] for values in samples.values()]).T
     x, y, sigma = np.log(sizes), np.log(means), np.maximum(errors / means, _RELATIVE_FLOOR)
     slope, slope_error = (float(each) for each in _slope(x, y, sigma))
     intercept = np.average(y - slope * x, weights=sigma**-2)
