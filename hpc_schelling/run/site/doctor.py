@@ -14,7 +14,7 @@ from hpc_schelling.run.site.submission import SCRIPTS
 
 OK, NOTE, PROBLEM = "ok", "note", "problem"
 _FAMILIES = {"Open MPI": ("Open MPI", "OpenRTE"), "MPICH": ("HYDRA", "Intel", "MPICH", "MVAPICH")}
-_TRIAL = "from hpc_schelling.run.world import connect; print(f'{connect().size}-ranks')"
+_TRIAL = "from hpc_schelling.run.computing.world import connect; print(f'{connect().size}-ranks')"
 
 
 class Finding(NamedTuple):

@@ -1,10 +1,13 @@
-"""What the program that started this process says about it. Needs no MPI."""
+"""What the program that started this process says about it, and how to start ranks."""
 
 import os
 import sys
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
+
+from hpc_schelling.errors import InputError
+from hpc_schelling.run.site.library import Family, Library, find_library
 
 OPEN_MPI, PMI, SRUN = "Open MPI's mpirun", "a PMI launcher (MPICH's mpiexec, or srun)", "srun"
 
@@ -22,6 +25,13 @@ class Launch(NamedTuple):
     launcher: str
     rank: int
     ranks: int
+
+
+class Starter(NamedTuple):
+    """A launcher with its options, to be followed by the program, and the environment for it."""
+
+    command: list[str]
+    environment: dict[str, str]
 
 
 def detect() -> Launch | None:
@@ -47,15 +57,57 @@ def is_spokesman() -> bool:
 
 
 def shows_on_terminal() -> bool:
-    """Whether standard error ends up on a terminal, if need be by way of mpirun."""
+    """Whether a person watches standard error: in a notebook, or on a terminal behind mpirun."""
+    if os.environ.get("HPC_SCHELLING_BAR") == "1" or sys.stderr.isatty():
+        return True
+    if type(sys.stderr).__module__.startswith("ipykernel"):
+        return True
+    with suppress(OSError):
+        if stream := launchers_stderr():
+            return str(stream.readlink()).startswith(("/dev/pts/", "/dev/tty"))
+    return False
+
+
+def launchers_stderr() -> Path | None:
+    """The standard error of the mpirun that started this process, if it is on this host."""
     import psutil
 
-    if sys.stderr.isatty():
-        return True
-    destination = ""
+    stream = None
     with suppress(OSError, psutil.Error):
         for parent in psutil.Process().parents():
             if not parent.name().startswith(_PROGRAMS):
                 break
-            destination = str(Path(f"/proc/{parent.pid}/fd/2").readlink())
-    return destination.startswith(("/dev/pts/", "/dev/tty"))
+            stream = Path(f"/proc/{parent.pid}/fd/2")
+    return stream
+
+
+def own_mpirun(library: Library) -> Starter:
+    """The library's mpirun, which takes its hosts from the allocation if there is one."""
+    program, environment = library.mpirun(), library.environment(os.environ)
+    environment["PATH"] = os.pathsep.join([str(program.parent), *os.get_exec_path()])
+    return Starter([str(program)], environment)
+
+
+def local_ranks(ranks: int) -> Starter:
+    """Starts ranks on this host alone, also inside an allocation. SIGUSR1 to it stops them."""
+    launch = detect()
+    # One task of srun is a shell or a notebook on a compute node, and may start its own ranks.
+    if launch and (launch.ranks > 1 or launch.launcher != SRUN):
+        raise InputError(
+            f"{launch.launcher} has started this process already; either leave out the launcher "
+            "or leave out the number of ranks"
+        )
+    library = find_library()
+    command, environment = own_mpirun(library)
+    if library.family == Family.OPEN_MPI:
+        runtime = "OMPI" if library.version < (5,) else "PRTE"
+        environment |= {f"{runtime}_MCA_{part}": "^slurm" for part in ("ras", "plm")}
+        command += ["--host", f"localhost:{ranks}", "--oversubscribe", "--bind-to", "none"]
+        command += ["--allow-run-as-root"]
+    elif library.family == Family.INTEL:
+        environment.setdefault("I_MPI_FABRICS", "shm")
+        environment.setdefault("I_MPI_PIN", "0")
+        command += ["-bootstrap", "fork", "-hosts", "localhost"]
+    else:
+        command += ["-launcher", "fork", "-hosts", "localhost"]
+    return Starter([*command, "-n", str(ranks)], environment)
