@@ -1,0 +1,118 @@
+"""Correlations of a square periodic array of 0 and 1.
+
+They are those of the field φ = (c − p)/√(p(1 − p)), where p is the share of ones. So C(0) = 1, and
+a shuffle has no correlation whatever p is. An array of one value has no such field, and gives NaN.
+
+A checkerboard orders in the staggered field (−1)^(row + column) φ. That sign does not fit an odd
+torus, so it is applied to separations instead: C(r) becomes (−1)^r C(r), and S(k) is centered on
+(π, π). On an even torus this is the same thing, and on an odd one it adds no seam.
+"""
+
+import math
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+
+class Spectrum(NamedTuple):
+    correlation: np.ndarray  # at `distances`, the mean of the two axes
+    structure_factor: np.ndarray  # at `wavenumbers`, the mean of a shell around k = 0
+    staggered_structure_factor: np.ndarray  # the same around k = (π, π)
+
+
+def distances(size: int) -> np.ndarray:
+    return np.arange(size // 2 + 1)
+
+
+def wavenumbers(size: int) -> np.ndarray:
+    """The centers of shells 2π/L wide, out to the corner of the zone."""
+    return 2 * np.pi / size * np.arange(round(size / math.sqrt(2)) + 1)
+
+
+def spectrum(lattice: np.ndarray) -> Spectrum:
+    """S(k) = |Σ φ exp(ik·x)|²/L², whose mean over all k is 1, and its transform C(r)."""
+    from scipy import fft
+
+    size, share = len(lattice), lattice.mean()
+    modes = fft.rfft2(lattice - share)
+    power = (modes.real**2 + modes.imag**2) / (lattice.size * _variance(share))
+    shells = _shells(size)
+    # Only the axes are wanted, so sums over the other wavenumber replace a second full transform.
+    counted = power * shells.multiplicity
+    across = fft.irfft(power.sum(axis=0), size)
+    down = fft.ifft(counted.sum(axis=1)).real
+    return Spectrum(
+        (across + down)[: size // 2 + 1] / (2 * size),
+        shells.plain.means(counted),
+        shells.staggered.means(counted),
+    )
+
+
+def nearby_correlations(lattice: np.ndarray) -> Iterator[float]:
+    """C(0), C(1), ... by counting unlike pairs in bits: far cheaper than `spectrum` for a few."""
+    size, variance = len(lattice), _variance(np.count_nonzero(lattice) / lattice.size)
+    columns = np.zeros((-(-size // 8), size), np.uint8)
+    for bit in range(8):  # np.packbits is slow along the first axis
+        rows = lattice[bit::8]
+        columns[: len(rows)] |= rows * np.uint8(1 << bit)
+    lines = np.zeros((2, size, -(-size // 32) * 8), np.uint8)
+    lines[:, :, : 2 * len(columns)] = np.hstack((np.packbits(lattice, axis=1), columns.T))
+    words = lines.reshape(2 * size, -1).view(np.uint64)
+    for distance in range(size // 2 + 1):
+        unlike = int(np.bitwise_count(words[:size] ^ words[distance : distance + size]).sum())
+        yield 1 - unlike / (4 * lattice.size * variance)
+
+
+def domain_length(correlation: Iterable[float], staggered: bool = False) -> float:
+    """Where C(r) first falls to ½, between whole distances by a straight line.
+
+    Only a staggered field can stay above ½, when one domain has taken most of the torus. The
+    length is then the greatest distance.
+    """
+    previous, distance = 1.0, 0
+    for distance, value in enumerate(correlation):
+        value = -value if staggered and distance % 2 else value
+        if not value > 0.5:
+            return distance - (0.5 - value) / (previous - value)
+        previous = value
+    return float(distance)
+
+
+def overlap(first: np.ndarray, second: np.ndarray) -> float:
+    """The mean of φφ′ for two arrays with as many ones. Staggering both leaves it as it is."""
+    variance = _variance(np.count_nonzero(first) / first.size)
+    return 1 - np.count_nonzero(first != second) / (2 * first.size * variance)
+
+
+def _variance(share: float) -> float:
+    return share * (1 - share) or math.nan
+
+
+class _Rings(NamedTuple):
+    shell: np.ndarray  # of each mode of a real transform
+    modes: np.ndarray  # in each shell; NaN for none
+
+    def means(self, power: np.ndarray) -> np.ndarray:
+        return np.bincount(self.shell, power.ravel(), len(self.modes)) / self.modes
+
+
+class _Shells(NamedTuple):
+    multiplicity: np.ndarray  # a real transform keeps one of k and −k
+    plain: _Rings
+    staggered: _Rings
+
+
+@lru_cache(maxsize=1)
+def _shells(size: int) -> _Shells:
+    down, across = np.minimum(np.arange(size), size - np.arange(size))[:, None], distances(size)
+    multiplicity = np.where((across == 0) | (2 * across == size), 1.0, 2.0)
+    weights = np.tile(multiplicity, size)
+
+    def around(center: float) -> _Rings:
+        shell = np.rint(np.hypot(down - center, across - center)).astype(np.intp).ravel()
+        modes = np.bincount(shell, weights, len(wavenumbers(size)))
+        return _Rings(shell, np.where(modes > 0, modes, np.nan))
+
+    return _Shells(multiplicity, around(0), around(size / 2))

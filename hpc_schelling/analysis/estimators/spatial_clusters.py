@@ -1,0 +1,35 @@
+"""Connected sites of equal value in a square periodic array of 0 and 1."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+
+class Clusters(NamedTuple):
+    labels: np.ndarray  # the cluster of each site, counted from 0
+    sizes: np.ndarray  # of each cluster
+
+
+def find_clusters(lattice: np.ndarray, diagonals: bool = False) -> Clusters:
+    """The clusters of both values. With `diagonals`, sites that share a corner are joined."""
+    from scipy import ndimage, sparse
+
+    reach = ndimage.generate_binary_structure(2, 2 if diagonals else 1)
+    pieces, count = ndimage.label(lattice, reach)
+    of_zeros, more = ndimage.label(lattice == 0, reach)
+    pieces += of_zeros + np.int32(count) * (lattice == 0) - 1
+
+    # The labeling sees open edges, so the pieces that meet across them are joined afterwards.
+    edge = np.arange(len(lattice))
+    near, far = [], []
+    for values, labels in ((lattice, pieces), (lattice.T, pieces.T)):
+        for shift in (-1, 0, 1) if diagonals else (0,):
+            facing = (edge + shift) % len(edge)
+            alike = values[0] == values[-1, facing]
+            near.append(labels[0, alike])
+            far.append(labels[-1, facing[alike]])
+    ends = np.concatenate(near), np.concatenate(far)
+    seams = sparse.coo_array((np.ones(len(ends[0])), ends), shape=(count + more,) * 2)
+    _, cluster_of_piece = sparse.csgraph.connected_components(seams, directed=False)
+    labels = cluster_of_piece[pieces]
+    return Clusters(labels, np.bincount(labels.ravel()))
