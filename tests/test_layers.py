@@ -7,6 +7,7 @@ import pytest
 from tests.support import REPOSITORY, SAMPLES
 
 LAYERS = ["model", "kernel", "job", "storage", "averaging", "run", "analysis", "cli"]
+ANALYSIS_PARTS = ["estimators", "sources", "tables", "output"]
 
 
 @pytest.mark.parametrize("layer", LAYERS)
@@ -28,3 +29,14 @@ def test_commands_load_only_what_they_need(words, unwanted):
     command = [sys.executable, "-X", "importtime", "-m", "hpc_schelling", *words]
     log = subprocess.run(command, capture_output=True, text=True, check=True).stderr
     assert not unwanted & set(re.findall(r"\| +(\w+)$", log, re.MULTILINE))
+
+
+@pytest.mark.parametrize("part", ANALYSIS_PARTS)
+def test_a_part_of_the_analysis_imports_only_those_before_it(part):
+    folder = REPOSITORY / "hpc_schelling" / "analysis" / part
+    source = "".join(path.read_text() for path in folder.rglob("*.py"))
+    allowed = set(ANALYSIS_PARTS[: ANALYSIS_PARTS.index(part) + 1])
+    imported = set(re.findall(r"from hpc_schelling\.analysis\.(\w+)", source))
+    assert imported <= (allowed | {"api"} if part == "output" else allowed)
+    if part == "estimators":
+        assert not re.search(r"h5py|from hpc_schelling\.(model|job|storage)", source)

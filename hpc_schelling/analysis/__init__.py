@@ -2,6 +2,6 @@
 
 from hpc_schelling.analysis.api import Analysis, analyze
 from hpc_schelling.analysis.output.export import latex
-from hpc_schelling.analysis.output.text import with_error
+from hpc_schelling.analysis.tables.cells import with_error
 
 __all__ = ["Analysis", "analyze", "latex", "with_error"]

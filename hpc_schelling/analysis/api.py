@@ -1,43 +1,39 @@
-"""The analysis of one results file, as labeled tables and curves."""
+"""The analysis of one or several results files, as labeled tables and curves."""
 
-import os
+from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-import h5py
 import pandas as pd
 
+from hpc_schelling.analysis import arguments
+from hpc_schelling.analysis.arguments import PathLike, Paths
 from hpc_schelling.analysis.output import export
-from hpc_schelling.analysis.tables import behavior
-from hpc_schelling.analysis.tables.averages import average_row, warnings_about
+from hpc_schelling.analysis.output.html import overview_html
+from hpc_schelling.analysis.sources.files import ResultsFile, held_open
+from hpc_schelling.analysis.sources.pooling import pooling_remarks, sources_in
+from hpc_schelling.analysis.tables.catalog import TABLES, table_named
+from hpc_schelling.analysis.tables.cells import listed
 from hpc_schelling.analysis.tables.collapse import collapse
 from hpc_schelling.analysis.tables.curves import ensemble_curves
-from hpc_schelling.analysis.tables.decay import decay_row
-from hpc_schelling.analysis.tables.exponents import by_model, exponent_rows
-from hpc_schelling.analysis.tables.mirror import mirror_rows
+from hpc_schelling.analysis.tables.realizations import realization_table
 from hpc_schelling.analysis.tables.summary import Summary, summarize
-from hpc_schelling.analysis.tables.transitions import transition_rows
-from hpc_schelling.averaging.window import Window, WindowLike
+from hpc_schelling.analysis.tables.table import Printed, Row, flattened
+from hpc_schelling.averaging.window import WindowLike
 from hpc_schelling.errors import InputError
+from hpc_schelling.job.paths import as_path
+from hpc_schelling.job.plain import one
 from hpc_schelling.job.values import suggestion
-from hpc_schelling.model.start import RANDOM
-from hpc_schelling.storage.results import damaged, open_hdf5, read_results, stored_lattice
 
 if TYPE_CHECKING:
     import xarray as xr
 
-TABLES = ("averages", "mirror", "exponents", "decay", "classes", "stability", "transitions")
-
 
 def analyze(
-    source: str | os.PathLike[str],
-    window: WindowLike = 0.5,
-    *,
-    sizes: tuple[float, float] | None = None,
+    source: Paths, window: WindowLike = 0.5, *, sizes: tuple[float, float] | None = None
 ) -> "Analysis":
-    """Analyze an output folder or a results file.
+    """Analyze an output folder or a results file, or a list of them together.
 
     `window` is the last share of each run, or a range of t such as (10, 100) or (1000, None).
     `sizes`, the least and the greatest L, leaves all others out.
@@ -46,140 +42,128 @@ def analyze(
 
 
 class Analysis:
-    """Each table is a pandas DataFrame, and docs/analysis.md has the methods."""
+    """Each name in `tables` is an attribute, a DataFrame. docs/analysis.md describes them."""
+
+    tables = tuple(TABLES)
 
     def __init__(
-        self,
-        source: str | os.PathLike[str],
-        window: WindowLike = 0.5,
-        *,
-        sizes: tuple[float, float] | None = None,
+        self, source: Paths, window: WindowLike = 0.5, *, sizes: tuple[float, float] | None = None
     ) -> None:
-        self._window = Window.parse(window)
-        self.window = str(self._window)
-        with read_results(source) as results:
-            self.path, job = results.path, results.job
-        self._stamp = self.path.stat().st_mtime_ns
-        least, greatest = sizes or (0, float("inf"))
-        wanted = [each for each in job.ensembles if least <= each.size <= greatest]
-        if not wanted:
-            raise InputError(f"{self.path} has no size from {least:g} to {greatest:g}")
-        with self._file() as file:
-            self._summaries = {e.name: summarize(e, file[e.name], self._window) for e in wanted}
-        self._computed: dict[str, list[dict[str, Any]]] = {}
-        self.warnings = [text for each in self._summaries.values() for text in warnings_about(each)]
+        span, (least, greatest) = arguments.window_of(window), arguments.size_range(sizes)
+        self._files = [ResultsFile(path) for path in arguments.paths_of(source)]
+        self.paths = [file.path for file in self._files]
+        self.path, self.window = self.paths[0], str(span)
+        self._name = listed(map(str, self.paths))
+        with held_open(self._files):
+            sources = sources_in(self._files, lambda each: least <= each.size <= greatest)
+            self._summaries = [summarize(source, span) for source in sources]
+        if not sources:
+            raise InputError(f"no size from {least:g} to {greatest:g} is in {self._name}")
+        self._families: dict[str, dict[int, Summary]] = defaultdict(dict)
+        for summary in self._summaries:
+            self._families[summary.labels["model"]][summary.ensemble.size] = summary
+        self._computed: dict[str, list[Row]] = {}
 
-    @property
-    def averages(self) -> pd.DataFrame:
-        return self._table("averages")
+    def __getattr__(self, name: str) -> pd.DataFrame:
+        if name not in TABLES:
+            raise AttributeError(f"an Analysis has no attribute {name!r}", name=name, obj=self)
+        return pd.DataFrame(self.rows(name))
 
-    @property
-    def mirror(self) -> pd.DataFrame:
-        return self._table("mirror")
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *TABLES]
 
-    @property
-    def exponents(self) -> pd.DataFrame:
-        return self._table("exponents")
+    def __repr__(self) -> str:
+        return f"<Analysis of {self._contents()}>"
 
-    @property
-    def decay(self) -> pd.DataFrame:
-        return self._table("decay")
+    def _repr_html_(self) -> str:
+        heading = f"{self._contents()}, averaged over {self.window}"
+        return overview_html(heading, self.findings, self.warnings, map(self.printed, TABLES))
 
-    @property
-    def classes(self) -> pd.DataFrame:
-        return self._table("classes")
+    @cached_property
+    def findings(self) -> list[str]:
+        """What the tables conclude, in a few sentences."""
+        return [text for name, table in TABLES.items() for text in table.findings(self.rows(name))]
 
-    @property
-    def stability(self) -> pd.DataFrame:
-        return self._table("stability")
+    @cached_property
+    def warnings(self) -> list[str]:
+        found = pooling_remarks(summary.source for summary in self._summaries)
+        for summary in self._summaries:
+            found += [text for table in TABLES.values() for text in table.warnings(summary)]
+        return found
 
-    @property
-    def transitions(self) -> pd.DataFrame:
-        return self._table("transitions")
+    def rows(self, table: str) -> list[Row]:
+        """A table's DataFrame as plain dicts."""
+        return [flattened(row) for row in self._nested_rows(table)]
+
+    def printed(self, table: str) -> Printed:
+        """A table as `hpc-schelling analyze` shows it."""
+        return table_named(table).printed(self.rows(table))
+
+    def realizations(self, model: str, size: int) -> pd.DataFrame:
+        """A row for each realization: its means over the window, and its end."""
+        return realization_table(self._summary(model, size))
 
     def curves(self, model: str, size: int) -> "xr.Dataset":
         """ρ_u(t), E(t) and P_s(t). `model` is the rule, or the column of that name in a table."""
-        summary = self._summary(model, size)
-        with self._file() as file:
-            return ensemble_curves(summary, file[summary.ensemble.name])
+        return ensemble_curves(self._summary(model, size))
 
     def collapse(self, model: str, observable: str = "energy", power: float = 2) -> "xr.Dataset":
         """All of a model's sizes against t/L**power, with the attribute `spread`."""
-        if observable not in (known := ("rho_u", "energy", "survival")):
+        if (observable := str(one(observable))) not in (known := ("rho_u", "energy", "survival")):
             raise InputError(f"no observable `{observable}`; {suggestion(observable, known)}")
-        return collapse(
-            [self.curves(model, size) for size in self._family(model)], observable, power
-        )
+        curves = [self.curves(model, size) for size in self._family(model)]
+        return collapse(curves, observable, arguments.real_number(power, "power"))
 
     def lattice(self, model: str, size: int, snapshot: int = 0) -> "xr.DataArray":
         """A stored last lattice."""
         import xarray as xr
 
         summary = self._summary(model, size)
-        with self._file() as file:
-            return xr.DataArray(
-                stored_lattice(file[summary.ensemble.name], snapshot),
-                dims=("row", "column"),
-                attrs=summary.labels,
-            )
+        lattice = summary.source.lattice(arguments.whole_number(snapshot, "snapshot"))
+        return xr.DataArray(lattice, dims=("row", "column"), attrs=dict(summary.labels))
 
-    def to_dict(self) -> dict[str, Any]:
-        """What `analyze --json` prints."""
-        tables = {name: self._rows(name) for name in TABLES}
-        return export.jsonable({"window": self.window, "warnings": self.warnings, **tables})
+    def to_dict(self, table: str | None = None) -> dict[str, Any]:
+        """What `analyze --json` prints: all tables, or one."""
+        tables = {name: self._nested_rows(name) for name in ([table] if table else TABLES)}
+        heading = {"window": self.window, "paths": [str(path) for path in self.paths]}
+        findings = table_named(table).findings(self.rows(table)) if table else self.findings
+        return export.jsonable(
+            {**heading, "findings": findings, "warnings": self.warnings, **tables}
+        )
 
-    def export(self, folder: str | os.PathLike[str]) -> None:
+    def export(self, folder: PathLike) -> None:
         """Write analysis.json, each table that has rows as CSV and LaTeX, and curves.csv."""
-        tables = {name: self._table(name) for name in TABLES}
-        export.write_all(Path(folder), self.to_dict(), tables, self._all_curves())
+        target, everything = as_path(one(folder)), self.to_dict()
+        with export.writing_into(target):
+            export.write_json(target, everything)
+            for name, table in TABLES.items():
+                if rows := self.rows(name):
+                    export.write_table(target, table, rows)
+            export.write_curves(target, map(ensemble_curves, self._each_summary()))
 
-    def _all_curves(self) -> Iterator["xr.Dataset"]:
-        with self._file() as file:
-            for name, summary in self._summaries.items():
-                yield ensemble_curves(summary, file[name])
+    def _each_summary(self) -> Iterator[Summary]:
+        with held_open(self._files):
+            yield from self._summaries
 
-    def _table(self, name: str) -> pd.DataFrame:
-        return pd.json_normalize(self._rows(name), sep="_")
-
-    def _rows(self, name: str) -> list[dict[str, Any]]:
+    def _nested_rows(self, name: str) -> list[Row]:
         if name not in self._computed:
-            self._computed[name] = self._compute(name)
+            with held_open(self._files):
+                self._computed[name] = table_named(name).rows(self._summaries)
         return self._computed[name]
 
-    def _compute(self, name: str) -> list[dict[str, Any]]:
-        summaries = list(self._summaries.values())
-        shuffled = [each for each in summaries if each.ensemble.start.kind == RANDOM]
-        if name == "stability":
-            prepared = (each for each in summaries if each.ensemble.start.kind != RANDOM)
-            return [behavior.stability_row(each) for each in prepared]
-        if name == "averages":
-            return [average_row(each) for each in summaries]
-        if name in ("decay", "classes"):
-            row = decay_row if name == "decay" else behavior.class_row
-            with self._file() as file:
-                largest = (family[-1] for family in by_model(shuffled))
-                return [row(each, file[each.ensemble.name]) for each in largest]
-        rows = {"mirror": mirror_rows, "exponents": exponent_rows, "transitions": transition_rows}
-        return rows[name](summaries)
+    def _contents(self) -> str:
+        count = sum(summary.completed for summary in self._summaries)
+        return f"{self._name}: {len(self._summaries):,} ensembles, {count:,} realizations"
 
     def _family(self, model: str) -> dict[int, Summary]:
-        names = {str(each.labels["model"]) for each in self._summaries.values()}
-        if (name := model.replace("/", "-")) not in names:
-            raise InputError(f"{self.path} has no model {model}; {suggestion(name, sorted(names))}")
-        family = (each for each in self._summaries.values() if each.labels["model"] == name)
-        return {each.ensemble.size: each for each in family}
+        if (name := arguments.model_name(model)) not in self._families:
+            advice = suggestion(name, sorted(self._families))
+            raise InputError(f"no model {name} is in {self._name}; {advice}")
+        return self._families[name]
 
     def _summary(self, model: str, size: int) -> Summary:
-        if size not in (family := self._family(model)):
-            raise InputError(f"{model} has the sizes {list(family)}, not {size}")
+        family, size = self._family(model), arguments.whole_number(size, "size")
+        if size not in family:
+            name = arguments.model_name(model)
+            raise InputError(f"{name} has the sizes {list(family)}, not {size}")
         return family[size]
-
-    @contextmanager
-    def _file(self) -> Iterator[h5py.File]:
-        if self.path.stat().st_mtime_ns != self._stamp:
-            raise InputError(f"{self.path} has been written anew; call analyze again")
-        with open_hdf5(self.path) as file:
-            try:
-                yield file
-            except (OSError, KeyError) as error:
-                raise damaged(self.path, error) from None

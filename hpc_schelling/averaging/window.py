@@ -1,6 +1,7 @@
 """The stretch of time over which long-time averages are taken."""
 
 import math
+import re
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -23,7 +24,7 @@ class Window:
     @classmethod
     def parse(cls, given: WindowLike) -> "Window":
         try:
-            parts: Any = given.split(":") if isinstance(given, str) else given
+            parts: Any = _split(given) if isinstance(given, str) else given
             parts = [parts] if np.isscalar(parts) else parts
             if len(parts) == 1 and 0 < float(parts[0]) <= 1:
                 return cls(last=float(parts[0]))
@@ -43,7 +44,7 @@ class Window:
 
     def __str__(self) -> str:
         if self.last is not None:
-            return f"the last {self.last:.0%} of each realization's time t"
+            return f"the last {100 * self.last:.10g}% of each realization's time t"
         return (
             f"t from {self.start:g} to {'the end' if math.isinf(self.stop) else f'{self.stop:g}'}"
         )
@@ -56,6 +57,14 @@ class Window:
         else:
             start = _floor((1 - self.last) * end_time)
         return np.stack([start, np.maximum(_floor(0.55 * stop + 0.45 * start), start), stop])
+
+
+def _split(text: str) -> list[Any]:
+    """As the command line spells a window, or as `str` does."""
+    if share := re.fullmatch(r"(?:the last )?([\d.]+)%(?: of each realization's time t)?", text):
+        return [f"{share[1]}e-2"]
+    words = re.fullmatch(r"t from (\S+) to (?:the end|(\S+))", text)
+    return list(words.groups()) if words else text.split(":")
 
 
 def _floor(times: np.ndarray) -> np.ndarray:

@@ -3,11 +3,11 @@
 import argparse
 import re
 import sys
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from hpc_schelling.cli import options
-from hpc_schelling.cli.tables import print_json, print_table
+from hpc_schelling.cli.tables import print_json
+from hpc_schelling.job.paths import as_path
 
 if TYPE_CHECKING:
     from hpc_schelling.analysis import Analysis
@@ -17,7 +17,13 @@ def add_commands(commands: options.Commands) -> None:
     analyzing = options.add_command(commands, "analyze", analyze)
     reporting = options.add_command(commands, "report", report)
     for parser in (analyzing, reporting):
-        options.add_folder(parser)
+        parser.add_argument(
+            "folders",
+            nargs="+",
+            type=as_path,
+            metavar="DIR",
+            help="an output folder or a results file; several are pooled",
+        )
         parser.add_argument(
             "--window",
             default="0.5",
@@ -29,10 +35,13 @@ def add_commands(commands: options.Commands) -> None:
         )
     options.add_json(analyzing)
     analyzing.add_argument(
-        "--export", type=Path, metavar="FOLDER", help="also write JSON, CSV and LaTeX there"
+        "--table", metavar="NAME", help="show only this table, such as averages or exponents"
+    )
+    analyzing.add_argument(
+        "--export", type=as_path, metavar="FOLDER", help="also write JSON, CSV and LaTeX there"
     )
     reporting.add_argument(
-        "-o", "--output", type=Path, metavar="FOLDER", help="default: DIR/report"
+        "-o", "--output", type=as_path, metavar="FOLDER", help="default: DIR/report"
     )
 
 
@@ -45,27 +54,22 @@ def _size_range(text: str) -> tuple[float, float]:
 def _analysis(arguments: argparse.Namespace) -> "Analysis":
     from hpc_schelling.analysis import Analysis
 
-    return Analysis(arguments.folder, arguments.window, sizes=arguments.sizes)
+    return Analysis(arguments.folders, arguments.window, sizes=arguments.sizes)
 
 
 def analyze(arguments: argparse.Namespace) -> None:
     """Print long-time averages, mirror checks, exponents and more."""
-    from hpc_schelling.analysis.output.text import TITLES, for_reading
+    from hpc_schelling.analysis.output.text import tables_text
+    from hpc_schelling.analysis.tables.catalog import TABLES, table_named
 
+    tables = list(TABLES.values()) if arguments.table is None else [table_named(arguments.table)]
     analysis = _analysis(arguments)
     if arguments.export:
         analysis.export(arguments.export)
     if arguments.json:
-        print_json(analysis.to_dict())
+        print_json(analysis.to_dict(arguments.table))
     else:
-        print(f"Window: {analysis.window}. 0.627(3) is 0.627 with a standard error of 0.003.")
-        for name, title in TITLES.items():
-            table = for_reading(name, getattr(analysis, name))
-            if not table.empty:
-                print(f"\n{title}")
-                print_table(list(table.columns), table.itertuples(index=False))
-            elif name == "exponents":
-                print("\nNo finite-size exponents: a fit needs three sizes of one model.")
+        print(tables_text(analysis.window, [analysis.printed(table.name) for table in tables]))
     sys.stdout.flush()
     for warning in analysis.warnings:
         print(f"warning: {warning}", file=sys.stderr)

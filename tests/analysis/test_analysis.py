@@ -8,7 +8,7 @@ import pytest
 
 from hpc_schelling import InputError, open_results, run_job
 from hpc_schelling.analysis import analyze, with_error
-from hpc_schelling.analysis.tables import summary
+from hpc_schelling.analysis.sources import source
 from tests.analysis.conftest import CHAOTIC, FREEZING
 from tests.kernel.reference import exact_means
 
@@ -47,7 +47,7 @@ def test_populations_and_errors_equal_a_plain_computation(folder, analysis):
 
 
 def test_reading_in_blocks_changes_nothing(folder, analysis, monkeypatch):
-    monkeypatch.setattr(summary, "BLOCK_SAMPLES", 700)
+    monkeypatch.setattr(source, "BLOCK_SAMPLES", 700)
     pd.testing.assert_frame_equal(analyze(folder).averages, analysis.averages)
 
 

@@ -4,7 +4,7 @@ import csv
 import json
 import math
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from hpc_schelling.analysis.output.text import for_reading
+from hpc_schelling.analysis.tables.table import Row, Table
 from hpc_schelling.errors import InputError
 
 if TYPE_CHECKING:
@@ -41,24 +41,29 @@ def writing_into(folder: Path) -> Iterator[None]:
         raise InputError(f"cannot write to {folder}: {error.strerror}") from None
 
 
-def write_all(
-    folder: Path,
-    everything: dict[str, Any],
-    tables: Mapping[str, pd.DataFrame],
-    curves: Iterable["xr.Dataset"],
-) -> None:
-    with writing_into(folder):
-        (folder / "analysis.json").write_text(json.dumps(everything, indent=1) + "\n")
-        for name, table in tables.items():
-            if not table.empty:
-                _write_csv(table, folder / f"{name}.csv")
-                (folder / f"{name}.tex").write_text(latex(for_reading(name, table)))
-        by_ensemble = {
-            (each.attrs["model"], each.attrs["size"]): each.to_dataframe() for each in curves
-        }
-        _write_csv(
-            pd.concat(by_ensemble, names=["model", "size"]).reset_index(), folder / "curves.csv"
-        )
+def write_json(folder: Path, everything: dict[str, Any]) -> None:
+    (folder / "analysis.json").write_text(json.dumps(everything, indent=1) + "\n")
+
+
+def write_table(folder: Path, table: Table, rows: list[Row]) -> None:
+    """As CSV with every column, and as LaTeX with those that are printed."""
+    marked = pd.DataFrame(rows).assign(not_reliable=[table.doubt(row) or "" for row in rows])
+    _write_csv(marked, folder / f"{table.name}.csv")
+    printed = table.printed(rows)
+    lines = [
+        [_escaped(cells[0]) + f"$^{{{mark}}}$" * bool(mark), *map(_escaped, cells[1:])]
+        for cells, mark in zip(printed.cells, printed.marks, strict=True)
+    ]
+    notes = [f"$^{{{mark}}}$ {_escaped(why)}" for mark, why in printed.footnotes.items()]
+    header = [_escaped(column) for column in printed.header or ["model"]]
+    (folder / f"{table.name}.tex").write_text(_tabular(header, lines, notes), encoding="utf-8")
+
+
+def write_curves(folder: Path, curves: Iterable["xr.Dataset"]) -> None:
+    by_ensemble = {
+        (each.attrs["model"], each.attrs["size"]): each.to_dataframe() for each in curves
+    }
+    _write_csv(pd.concat(by_ensemble, names=["model", "size"]).reset_index(), folder / "curves.csv")
 
 
 def _write_csv(table: pd.DataFrame, path: Path) -> None:
@@ -68,12 +73,18 @@ def _write_csv(table: pd.DataFrame, path: Path) -> None:
 
 def latex(table: pd.DataFrame) -> str:
     """A plain tabular, which needs no package."""
-    header, *rows = (
-        " & ".join(_escaped(str(cell)) for cell in row) + r" \\"
+    header, *lines = (
+        [_escaped(str(cell)) for cell in row]
         for row in (table.columns, *table.itertuples(index=False))
     )
-    begin = rf"\begin{{tabular}}{{{'l' * len(table.columns)}}}"
-    return "\n".join((begin, r"\hline", header, r"\hline", *rows, r"\hline", "\\end{tabular}\n"))
+    return _tabular(header, lines, [])
+
+
+def _tabular(header: list[str], lines: list[list[str]], footnotes: list[str]) -> str:
+    top, *body = (" & ".join(cells) + r" \\" for cells in (header, *lines))
+    below = (rf"\multicolumn{{{len(header)}}}{{l}}{{{note}}} \\" for note in footnotes)
+    begin, end = rf"\begin{{tabular}}{{{'l' * len(header)}}}", "\\end{tabular}\n"
+    return "\n".join((begin, r"\hline", top, r"\hline", *body, r"\hline", *below, end))
 
 
 def _escaped(text: str) -> str:

@@ -12,10 +12,10 @@ from typing import Any
 import pandas as pd
 from PIL import Image
 
-from hpc_schelling.analysis.api import TABLES, Analysis
+from hpc_schelling.analysis.api import Analysis
 from hpc_schelling.analysis.output import figures
 from hpc_schelling.analysis.output.export import writing_into
-from hpc_schelling.analysis.output.text import TITLES, for_reading
+from hpc_schelling.analysis.output.html import table_html
 from hpc_schelling.analysis.tables.transitions import MIN_POINTS
 from hpc_schelling.errors import InputError
 
@@ -61,10 +61,10 @@ def _warnings(analysis: Analysis) -> str:
 
 
 def _tables(analysis: Analysis) -> Iterator[tuple[str, str]]:
-    for name in TABLES:
-        if not (table := for_reading(name, getattr(analysis, name))).empty:
-            html = table.to_html(index=False, border=0, justify="left")
-            yield name, f'<h2>{escape(TITLES[name])}</h2><div class="table">{html}</div>'
+    for table in map(analysis.printed, analysis.tables):
+        if table.cells:
+            html = table_html(table)
+            yield table.name, f'<h2>{escape(table.title)}</h2><div class="table">{html}</div>'
 
 
 def _pictures(analysis: Analysis, folder: Path) -> Iterator[tuple[str, str]]:

@@ -3,10 +3,10 @@
 import warnings
 from typing import TYPE_CHECKING
 
-import h5py
 import numpy as np
 
-from hpc_schelling.analysis.tables.summary import OBSERVABLES, Summary, blocks
+from hpc_schelling.analysis.sources.source import Source
+from hpc_schelling.analysis.tables.summary import OBSERVABLES, Summary
 from hpc_schelling.averaging.means import CONFIDENCE, share_interval
 from hpc_schelling.model.clock import TIME_GRID
 
@@ -14,16 +14,16 @@ if TYPE_CHECKING:
     import xarray as xr
 
 
-def ensemble_curves(summary: Summary, group: h5py.Group) -> "xr.Dataset":
+def ensemble_curves(summary: Summary) -> "xr.Dataset":
     import xarray as xr
 
-    end, frozen = summary.each["end_time"], summary.each["frozen"] == 1
+    end, frozen = summary.ends.time, summary.ends.frozen
     # One time more than was sampled shows where an ensemble that froze came to rest.
-    time = TIME_GRID[: len(group["time"]) + int(frozen.all())]
+    time = TIME_GRID[: len(summary.source.time) + int(frozen.all())]
     names = [*OBSERVABLES, *(["disturbed"] if summary.ensemble.track_disturbed else [])]
     variables: dict[str, tuple[tuple[str, ...], np.ndarray]] = {}
     for name in names:
-        count, mean, error = _moments(group, name, len(time))
+        count, mean, error = _moments(summary.source, name, len(time))
         variables[name] = (("population", "time"), mean)
         variables[f"{name}_error"] = (("population", "time"), error)
         variables.setdefault("count", (("population", "time"), count.astype(int)))
@@ -35,10 +35,10 @@ def ensemble_curves(summary: Summary, group: h5py.Group) -> "xr.Dataset":
     return xr.Dataset(variables, {"population": ["surviving", "all"], "time": time}, summary.labels)
 
 
-def _moments(group: h5py.Group, name: str, times: int) -> tuple[np.ndarray, ...]:
+def _moments(source: Source, name: str, times: int) -> tuple[np.ndarray, ...]:
     """Count, mean and error [population, time]. In "all", a frozen lattice keeps its last value."""
     sums = np.zeros((3, 2, times))
-    for block in blocks(group, name, f"final_{name}", "frozen"):
+    for block in source.blocks(name, f"final_{name}", "frozen"):
         running = np.full((len(block[name]), times), np.nan)
         running[:, : block[name].shape[1]] = block[name]
         held = np.where(block["frozen"] == 1, block[f"final_{name}"], np.nan)[:, None]

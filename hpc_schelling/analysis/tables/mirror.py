@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from hpc_schelling.analysis.tables.summary import Summary
+from hpc_schelling.analysis.tables.table import Row, Table
 from hpc_schelling.averaging.means import Mean, holm
 from hpc_schelling.model.rules import BLUE, HALF, Model
-from hpc_schelling.model.start import RANDOM
 
 SIGNIFICANCE = 0.01  # the chance of any false failure in a whole file
 # Fixing the number of reds breaks the symmetry at order 1/L²: with no correlation at all,
@@ -34,13 +34,11 @@ def expects_symmetry(model: Model) -> bool:
     return is_bipartite and model.red_fraction == HALF and model.blue_rule == model.red_rule
 
 
-def mirror_rows(summaries: Sequence[Summary]) -> list[dict[str, Any]]:
+def _rows(summaries: Sequence[Summary]) -> list[Row]:
     eligible = {
         (each.ensemble.model, each.ensemble.size): each
         for each in summaries
-        if each.ensemble.start.kind == RANDOM
-        and expects_symmetry(each.ensemble.model)
-        and each.is_complete
+        if each.is_shuffled and expects_symmetry(each.ensemble.model) and each.is_complete
     }
     pairs = [
         (summary, eligible[model.mirror, size])
@@ -55,7 +53,7 @@ def mirror_rows(summaries: Sequence[Summary]) -> list[dict[str, Any]]:
 
 def _row(
     first: Summary, second: Summary, family: dict[str, list[_Test]], adjusted: Iterator[float]
-) -> dict[str, Any]:
+) -> Row:
     """Takes one adjusted p-value for each of its tests."""
     row = {**first.labels, "mirror": second.ensemble.model.rule}
     # Where a rule is its own mirror, a relation may hold by identity, and so has no test.
@@ -94,3 +92,20 @@ def _tests(first: Summary, second: Summary) -> dict[str, list[_Test]]:
         "energy": [_Test(energy, allowance)],
         "p_k": [_Test(mean, scaled) for mean in p_k],
     }
+
+
+def _cells(row: Row) -> dict[str, object]:
+    shown = {"mirror": row["mirror"], "L": row["size"]}
+    for name, verdict in VERDICTS.items():
+        word = "passes" if row[verdict] else "FAILS"
+        shown[name] = "too few" if row[verdict] is None else f"{word} (z = {row[f'{name}_z']:.1f})"
+    return shown
+
+
+TABLE = Table(
+    "mirror",
+    "Mirror checks, allowing for the number of tests, small samples and finite size",
+    _rows,
+    _cells,
+    if_empty="they need a rule and its mirror at one size",
+)

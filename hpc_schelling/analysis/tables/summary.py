@@ -1,53 +1,86 @@
 """One pass over an ensemble, a block at a time, that keeps a few numbers per realization."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any, NamedTuple
 
-import h5py
 import numpy as np
 
+from hpc_schelling.analysis.sources.source import Columns, Source
 from hpc_schelling.averaging.means import Mean
+from hpc_schelling.averaging.populations import members, population_mean
 from hpc_schelling.averaging.window import Window
-from hpc_schelling.averaging.window_means import window_means
+from hpc_schelling.averaging.window_means import WindowMeans, window_means
 from hpc_schelling.job.ensemble import Ensemble
+from hpc_schelling.model.start import RANDOM
 
-BLOCK_SAMPLES = 200_000
 POPULATIONS = ("surviving", "frozen", "all")
 OBSERVABLES = ("rho_u", "energy")
 DRIFT_SIGNIFICANCE = 0.002
 
-Columns = dict[str, np.ndarray]
+_READ = (
+    *("frozen", "steps", "end_time", "stream_version", "final_rho_u", "final_energy"),
+    *("final_agents", "final_energy_integral", "rho_u_integral", "energy_integral", "agents"),
+)
+
+
+class Ends(NamedTuple):
+    """How each realization ended."""
+
+    frozen: np.ndarray
+    time: np.ndarray
+    sweeps: np.ndarray
+    rho_u: np.ndarray
+    energy: np.ndarray
+    stream_version: np.ndarray
+    disturbed: np.ndarray  # empty unless it is tracked
 
 
 @dataclass
 class Summary:
-    """`each` has a row for every complete realization:
+    """`ends` and `means` have a row for every complete realization, in the source's order."""
 
-    - its `final_*`, `frozen`, `steps` and `end_time` from the file;
-    - `rho_u`, `energy` and `shares` (of agents by like neighbors) over the window;
-    - `rho_u_drift` and `energy_drift`, the window's second half less its first;
-    - `surviving`, and `counted`, which is false if the cap came before the window was over.
-    """
+    source: Source
+    window: Window
+    ends: Ends
+    means: WindowMeans
 
-    ensemble: Ensemble
-    each: Columns
+    @property
+    def ensemble(self) -> Ensemble:
+        return self.source.ensemble
 
     @property
     def completed(self) -> int:
-        return len(self.each["frozen"])
+        return len(self.ends.frozen)
+
+    @property
+    def survivors(self) -> int:
+        """Those that had not frozen when their runs ended."""
+        return self.completed - int(np.count_nonzero(self.ends.frozen))
 
     @property
     def is_complete(self) -> bool:
         return self.completed == self.ensemble.realizations
 
+    @property
+    def is_shuffled(self) -> bool:
+        return self.ensemble.start.kind == RANDOM
+
+    def take(self, rows: np.ndarray | slice) -> "Summary":
+        """As if these realizations were the whole ensemble. They keep their order."""
+        chosen = np.zeros(self.completed, bool)
+        chosen[rows] = True
+        ends = Ends(*(column[chosen] if len(column) else column for column in self.ends))
+        return Summary(self.source.take(chosen), self.window, ends, self.means.take(chosen))
+
     def values(self, name: str, population: str = "all") -> np.ndarray:
-        surviving = self.each["surviving"]
-        chosen = {"surviving": surviving, "frozen": ~surviving, "all": True}[population]
-        return self.each[name][self.each["counted"] & chosen]
+        """`name` is a field of WindowMeans."""
+        return getattr(self.means, name)[members(self.means, population)]
 
     def mean(self, name: str, population: str = "all") -> Mean:
-        return Mean.of(self.values(name, population))
+        return population_mean(self.means, name, population)
 
     @cached_property
     def drifts(self) -> dict[str, float]:
@@ -60,12 +93,12 @@ class Summary:
             if mean.p_value(allowance=1e-9) < DRIFT_SIGNIFICANCE  # rounding is no drift
         }
 
-    @property
-    def labels(self) -> dict[str, object]:
+    @cached_property
+    def labels(self) -> dict[str, Any]:
         return {**model_labels(self.ensemble), "size": self.ensemble.size}
 
 
-def model_labels(ensemble: Ensemble) -> dict[str, object]:
+def model_labels(ensemble: Ensemble) -> dict[str, Any]:
     """All that tells ensembles of one size apart. `model` is the group's name without the size."""
     model = ensemble.model
     return {
@@ -79,22 +112,30 @@ def model_labels(ensemble: Ensemble) -> dict[str, object]:
     }
 
 
-def blocks(group: h5py.Group, *names: str) -> Iterator[Columns]:
-    """The complete realizations' rows of these datasets, in bounded pieces. At least one."""
-    complete = group["complete"][:] == 1
-    step = BLOCK_SAMPLES // len(group["time"])
-    datasets = {name: group[name] for name in names}
-    for first in range(0, len(complete), step):
-        rows = slice(first, first + step)
-        kept = slice(None) if complete[rows].all() else complete[rows]
-        yield {name: dataset[rows][kept] for name, dataset in datasets.items()}
+def by_model(summaries: Iterable[Summary]) -> list[list[Summary]]:
+    """Ensembles that differ only in size, in rising order of it."""
+    families = defaultdict(list)
+    for summary in summaries:
+        families[summary.labels["model"]].append(summary)
+    return [sorted(family, key=lambda each: each.ensemble.size) for family in families.values()]
 
 
-def summarize(ensemble: Ensemble, group: h5py.Group, window: Window) -> Summary:
-    finals = [name for name in group if name.startswith("final_") and name != "final_lattice"]
-    kept = [*finals, "frozen", "steps", "end_time", "stream_version"]
-    time, parts = group["time"][:], []
-    for block in blocks(group, *kept, "rho_u_integral", "energy_integral", "agents"):
-        means = window_means(block, time, ensemble.sites, window)
-        parts.append({name: block[name] for name in kept} | means._asdict())
-    return Summary(ensemble, {name: np.concatenate([p[name] for p in parts]) for name in parts[0]})
+def summarize(source: Source, window: Window) -> Summary:
+    sites, ends, means = source.ensemble.sites, [], []
+    for block in source.blocks(*_READ, *["final_disturbed"] * source.ensemble.track_disturbed):
+        ends.append(_ends(block, sites))
+        means.append(window_means(block, source.time, sites, window))
+    joined = Ends(*map(np.concatenate, zip(*ends, strict=True)))
+    return Summary(source, window, joined, WindowMeans.joined(means))
+
+
+def _ends(block: Columns, sites: int) -> Ends:
+    return Ends(
+        frozen=block["frozen"] == 1,
+        time=block["end_time"],
+        sweeps=block["steps"] / sites,
+        rho_u=block["final_rho_u"],
+        energy=block["final_energy"],
+        stream_version=block["stream_version"],
+        disturbed=block.get("final_disturbed", np.empty(0)),
+    )

@@ -5,14 +5,14 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
+from hpc_schelling.analysis.tables.cells import measured, with_error
 from hpc_schelling.analysis.tables.summary import Summary, model_labels
+from hpc_schelling.analysis.tables.table import Row, Table
 from hpc_schelling.averaging.means import share_interval
 from hpc_schelling.model.rules import HALF
-from hpc_schelling.model.start import RANDOM
 
 RESAMPLES = 1000
 MIN_POINTS = 3
@@ -30,7 +30,7 @@ def scans(summaries: Iterable[Summary]) -> dict[str, dict[int, list[Summary]]]:
     """By model and size, in rising order of size and of the share of reds."""
     lines = defaultdict(list)
     for each in sorted(summaries, key=lambda s: (s.ensemble.size, s.ensemble.model.red_fraction)):
-        if each.ensemble.start.kind == RANDOM and each.is_complete:
+        if each.is_shuffled and each.is_complete:
             lines[str(scan_labels(each)["model"]), each.ensemble.size].append(each)
     found: dict[str, dict[int, list[Summary]]] = defaultdict(dict)
     for (model, size), line in lines.items():
@@ -39,10 +39,10 @@ def scans(summaries: Iterable[Summary]) -> dict[str, dict[int, list[Summary]]]:
     return dict(found)
 
 
-def transition_rows(summaries: Iterable[Summary]) -> list[dict[str, Any]]:
-    rows: list[dict[str, Any]] = []
+def _rows(summaries: Iterable[Summary]) -> list[Row]:
+    rows: list[Row] = []
     for lines in scans(summaries).values():
-        smaller: list[dict[str, Any]] = []
+        smaller: list[Row] = []
         for line in lines.values():
             found = _transitions(line)
             for row in found:
@@ -59,10 +59,10 @@ def transition_rows(summaries: Iterable[Summary]) -> list[dict[str, Any]]:
     return rows
 
 
-def _transitions(line: Sequence[Summary]) -> list[dict[str, Any]]:
+def _transitions(line: Sequence[Summary]) -> list[Row]:
     x = np.array([float(each.ensemble.model.red_fraction) for each in line])
     counts = np.array([each.completed for each in line])
-    survivors = np.array([np.count_nonzero(each.each["frozen"] == 0) for each in line])
+    survivors = np.array([each.survivors for each in line])
     rows = []
     for first, last, location, error in locate_crossings(x, survivors, counts):
         rises = survivors[last] / counts[last] > 0.5
@@ -111,3 +111,22 @@ def _halfway(x: np.ndarray, survival: np.ndarray) -> np.ndarray:
     with np.errstate(invalid="ignore", divide="ignore"):
         places = x[:-1] + np.diff(x) * (0.5 - left) / (right - left)
         return np.where(crosses, places, 0).sum(-1) / crosses.sum(-1)
+
+
+def _cells(row: Row) -> dict[str, object]:
+    return {
+        "L": row["size"],
+        "active": row["active_side"],
+        "share of reds": with_error(row["red_fraction"], row["error"]),
+        "drift from last L": measured(row, "drift"),
+        "rho_u at the edge": measured(row, "edge_rho_u"),
+    }
+
+
+TABLE = Table(
+    "transitions",
+    "Transitions between active and frozen, where survival is 1/2",
+    _rows,
+    _cells,
+    if_empty="they need a scan of `red_fractions` in which survival crosses 1/2",
+)

@@ -1,0 +1,57 @@
+"""Results files that are open only while they are read."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+import h5py
+
+from hpc_schelling.errors import InputError
+from hpc_schelling.storage.results import damaged, open_hdf5, read_results
+
+
+class ResultsFile:
+    def __init__(self, source: Path) -> None:
+        with read_results(source) as results:
+            self.path, self.job = results.path, results.job
+        self._absolute = self.path.resolve()  # the working directory may change
+        self._stamp = self._absolute.stat().st_mtime_ns
+        self._file: h5py.File | None = None
+        self._holders = 0
+
+    @contextmanager
+    def held(self) -> Iterator[None]:
+        """The file is closed when the last holder lets go."""
+        self._holders += 1
+        try:
+            yield
+        finally:
+            self._holders -= 1
+            if self._file is not None and not self._holders:
+                self._file.close()
+                self._file = None
+
+    @contextmanager
+    def group(self, name: str) -> Iterator[h5py.Group]:
+        """An OSError or a KeyError inside is taken for damage, so run no user's code there."""
+        with self.held():
+            if self._file is None:
+                self._file = self._open()
+            try:
+                yield h5py.Group(h5py.h5g.open(self._file.id, name.encode()))
+            except (OSError, KeyError) as error:
+                raise damaged(self.path, error) from None
+
+    def _open(self) -> h5py.File:
+        if self._absolute.exists() and self._absolute.stat().st_mtime_ns != self._stamp:
+            raise InputError(f"{self.path} has been written anew; call analyze again")
+        return open_hdf5(self._absolute)
+
+
+@contextmanager
+def held_open(files: Iterable[ResultsFile]) -> Iterator[None]:
+    """Whichever is read stays open until the end, which saves opening it for every ensemble."""
+    with ExitStack() as stack:
+        for file in files:
+            stack.enter_context(file.held())
+        yield

@@ -1,0 +1,22 @@
+"""Every table, in the order in which they are shown."""
+
+from hpc_schelling.analysis.tables import (
+    averages,
+    classes,
+    decay,
+    exponents,
+    mirror,
+    stability,
+    transitions,
+)
+from hpc_schelling.analysis.tables.table import Table
+from hpc_schelling.errors import InputError
+
+_MODULES = (averages, mirror, exponents, decay, classes, stability, transitions)
+TABLES = {module.TABLE.name: module.TABLE for module in _MODULES}
+
+
+def table_named(name: str) -> Table:
+    if name not in TABLES:
+        raise InputError(f"there is no table `{name}`; the tables are {', '.join(TABLES)}")
+    return TABLES[name]

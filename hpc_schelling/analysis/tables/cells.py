@@ -1,0 +1,33 @@
+"""Numbers and lists as a printed table or a sentence has them."""
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+NOTHING = "-"
+MOST_LISTED = 4
+
+
+def with_error(value: float, error: float) -> str:
+    """0.6274(12) for 0.6274 ± 0.0012."""
+    if math.isnan(value):
+        return NOTHING
+    if not 1e-12 < error < math.inf:
+        return f"{value:.4g}"
+    places = max(1 - math.floor(math.log10(float(f"{error:.2g}"))), 0)
+    return f"{value:.{places}f}({round(error * 10**places)})"
+
+
+def measured(row: Mapping[str, Any], name: str) -> str:
+    return with_error(row[name], row[f"{name}_error"])
+
+
+def number(value: float, form: str) -> str:
+    return NOTHING if math.isnan(value) else format(value, form)
+
+
+def listed(items: Iterable[str], most: int = MOST_LISTED) -> str:
+    """The first few different items, and how many more there are."""
+    items = list(dict.fromkeys(items))
+    more = f" and {len(items) - most} more" if len(items) > most else ""
+    return ", ".join(items[:most]) + more

@@ -1,0 +1,30 @@
+"""The table behind every average: a row for each realization."""
+
+import numpy as np
+import pandas as pd
+
+from hpc_schelling.analysis.tables.summary import OBSERVABLES, Summary
+
+
+def realization_table(summary: Summary) -> pd.DataFrame:
+    """The window means are NaN where a run ended too early to have them."""
+    ends, means = summary.ends, summary.means
+    averaged = {name: getattr(means, name) for name in OBSERVABLES}
+    averaged |= {f"share_like_{k}": column for k, column in enumerate(means.shares.T)}
+    table = pd.DataFrame(
+        {
+            "seed": summary.source.seeds,
+            "realization": summary.source.indexes,
+            **{name: np.where(means.counted, column, np.nan) for name, column in averaged.items()},
+            "surviving": means.surviving,
+            "counted": means.counted,
+            "frozen": ends.frozen,
+            "end_time": ends.time,
+            "sweeps": ends.sweeps,
+            "final_rho_u": ends.rho_u,
+            "final_energy": ends.energy,
+            **({"final_disturbed": ends.disturbed} if summary.ensemble.track_disturbed else {}),
+        }
+    )
+    table.attrs = dict(summary.labels)
+    return table

@@ -1,0 +1,70 @@
+"""What a table is: how its rows are found, and how they are shown."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple, TypeAlias
+
+from hpc_schelling.analysis.tables.cells import NOTHING
+from hpc_schelling.analysis.tables.summary import Summary
+
+Row: TypeAlias = dict[str, Any]
+
+
+class Printed(NamedTuple):
+    """A table as people read it. A row's mark is empty, or a key of `footnotes`."""
+
+    name: str
+    title: str
+    header: list[str]
+    cells: list[list[str]]
+    marks: list[str]
+    footnotes: dict[str, str]
+    if_empty: str
+
+
+@dataclass(frozen=True)
+class Table:
+    """`rows` gives the JSON. Those that take rows get them flat: `all_rho_u`, not `all`."""
+
+    name: str
+    title: str
+    rows: Callable[[Sequence[Summary]], list[Row]]
+    cells: Callable[[Row], dict[str, object]]  # the printed columns after `model`
+    telling: Callable[[list[Row]], list[Row]] = list  # the rows that are worth printing
+    # Why a row's numbers are not reliable: one of a few fixed phrases, for they become footnotes.
+    doubt: Callable[[Row], str | None] = lambda row: None
+    findings: Callable[[list[Row]], list[str]] = lambda rows: []  # a sentence or two in all
+    warnings: Callable[[Summary], list[str]] = lambda summary: []
+    if_empty: str = "no ensemble has a row here"
+
+    def printed(self, rows: list[Row]) -> Printed:
+        """Without the rows and columns that have nothing to say."""
+        rows = self.telling(rows)
+        lines = [{"model": row["model"], **self.cells(row)} for row in rows]
+        header = [
+            column
+            for column in dict.fromkeys(column for line in lines for column in line)
+            if any(line.get(column, NOTHING) != NOTHING for line in lines)
+        ]
+        doubts = [self.doubt(row) for row in rows]
+        reasons = list(dict.fromkeys(filter(None, doubts)))
+        marks = {why: f"*{k}" if len(reasons) > 1 else "*" for k, why in enumerate(reasons, 1)}
+        return Printed(
+            self.name,
+            self.title,
+            header,
+            [[str(line.get(column, NOTHING)) for column in header] for line in lines],
+            [marks[why] if why else "" for why in doubts],
+            {mark: f"not reliable: {why}" for why, mark in marks.items()},
+            self.if_empty,
+        )
+
+
+def flattened(row: Row) -> Row:
+    """A nested `all`: {`rho_u`} becomes `all_rho_u`, after the plain columns."""
+    nested = {key: value for key, value in row.items() if isinstance(value, dict)}
+    if not nested:
+        return row
+    return {key: value for key, value in row.items() if key not in nested} | {
+        f"{key}_{name}": value for key, inner in nested.items() for name, value in inner.items()
+    }
