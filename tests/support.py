@@ -64,10 +64,10 @@ def kill_family(process):
         for member in family:
             with suppress(psutil.NoSuchProcess):
                 member.kill()
-        wait_until(lambda: not any(map(_is_alive, family)))
+        wait_until(lambda: not any(map(is_alive, family)))
 
 
-def _is_alive(process):
+def is_alive(process):
     with suppress(psutil.NoSuchProcess):
         return process.status() != psutil.STATUS_ZOMBIE
     return False

@@ -5,6 +5,7 @@ import os
 
 from hpc_schelling.cli import options
 from hpc_schelling.cli.tables import print_json, print_table
+from hpc_schelling.run.choices import MAX_LOCAL_RANKS
 from hpc_schelling.run.durations import format_duration
 from hpc_schelling.storage.folder import OutputFolder
 
@@ -12,7 +13,14 @@ EXIT_STOPPED = 75
 
 
 def add_commands(commands: options.Commands) -> None:
-    options.add_run_options(options.add_command(commands, "run", run))
+    parser = options.add_command(commands, "run", run)
+    options.add_run_options(parser)
+    parser.add_argument(
+        "--ranks",
+        type=options.whole_number(1, MAX_LOCAL_RANKS),
+        metavar="N",
+        help="start so many ranks on this machine, without mpirun",
+    )
     parser = options.add_command(commands, "status", status)
     options.add_folder(parser)
     options.add_json(parser)
@@ -22,8 +30,8 @@ def add_commands(commands: options.Commands) -> None:
 def run(arguments: argparse.Namespace) -> int:
     """Run a job, or go on with it.
 
-    Start it with mpirun or srun to use many cores. Exit status: 0 done, 2 bad input, 75 stopped
-    in good order, 1 anything else.
+    To use many cores, give --ranks, or start it with mpirun or srun. Exit status: 0 done, 2 bad
+    input, 75 stopped in good order, 1 anything else.
     """
     from hpc_schelling.run.computing.stopping import Stopper
 
@@ -34,11 +42,16 @@ def run(arguments: argparse.Namespace) -> int:
 
     from hpc_schelling.job.jobfile import load_job
     from hpc_schelling.run.computing.campaign import Settings, run_campaign
+    from hpc_schelling.run.local.parent import run_on_ranks
 
     settings = Settings(
         arguments.checkpoint_every, arguments.walltime, arguments.schedule, arguments.writer
     )
-    finished = run_campaign(lambda: load_job(arguments.job), arguments.output, settings, stopper)
+    job, folder = arguments.job, arguments.output
+    if arguments.ranks:
+        finished = run_on_ranks(arguments.ranks, load_job(job), folder, settings, stopper)
+    else:
+        finished = run_campaign(lambda: load_job(job), folder, settings, stopper)
     stopper.ignore()
     return 0 if finished else EXIT_STOPPED
 

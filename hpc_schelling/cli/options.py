@@ -6,10 +6,9 @@ from typing import Any, TypeAlias
 
 from hpc_schelling.errors import InputError
 from hpc_schelling.job.paths import as_path
+from hpc_schelling.run.choices import WRITERS
 from hpc_schelling.run.durations import parse_duration
 from hpc_schelling.storage.folder import OutputFolder
-
-WRITERS = ("auto", "parallel", "serial")
 
 Commands: TypeAlias = "argparse._SubParsersAction[Any]"
 Handler: TypeAlias = Callable[[argparse.Namespace], int | None]

@@ -1,22 +1,29 @@
 """The functions for notebooks and scripts."""
 
 import os
+from collections.abc import Callable, Mapping
+from datetime import timedelta
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
 from hpc_schelling.errors import InputError
 from hpc_schelling.job import values
-from hpc_schelling.job.ensemble import DEFAULT_SWEEPS
+from hpc_schelling.job.ensemble import DEFAULT_SWEEPS, Job
 from hpc_schelling.job.jobfile import job_from_table, load_job
+from hpc_schelling.job.paths import as_path
+from hpc_schelling.job.plain import one
 from hpc_schelling.job.section import MAX_REALIZATIONS
 from hpc_schelling.model.clock import TIME_GRID
+from hpc_schelling.run.choices import MAX_LOCAL_RANKS, WRITERS
 from hpc_schelling.run.computing import worker
 from hpc_schelling.run.computing.campaign import Settings, run_campaign
 from hpc_schelling.run.computing.schedules import SCHEDULES
 from hpc_schelling.run.computing.stopping import Stopper
+from hpc_schelling.run.computing.world import connect
 from hpc_schelling.run.durations import parse_duration
+from hpc_schelling.run.local.parent import run_on_ranks
 from hpc_schelling.storage import layout
 from hpc_schelling.storage.folder import OutputFolder
 from hpc_schelling.storage.rows import result_rows
@@ -24,33 +31,63 @@ from hpc_schelling.storage.rows import result_rows
 if TYPE_CHECKING:
     import xarray as xr
 
+Value = TypeVar("Value")
+
 
 def run_job(
-    job: str | os.PathLike[str] | dict[str, Any],
+    job: str | os.PathLike[str] | Mapping[str, Any],
     output: str | os.PathLike[str],
     *,
-    checkpoint_every: str | float = "10m",
-    walltime: str | float | None = None,
+    ranks: int | None = None,
+    checkpoint_every: str | float | timedelta = "10m",
+    walltime: str | float | timedelta | None = None,
     schedule: str = "round-robin",
+    writer: str = "auto",
+    raise_on_interrupt: bool = False,
 ) -> bool:
     """Do what `hpc-schelling run` does, for a job file or a dict with the same keys.
 
     Returns True if the job is finished, and False if it stopped in good order and can go on.
-    Under mpirun, call it on every rank.
+    With `raise_on_interrupt`, Ctrl-C raises KeyboardInterrupt once the work is saved.
+    `ranks` starts so many on this machine. Under mpirun, leave it out and call this on every rank.
     """
     settings = Settings(
-        parse_duration(checkpoint_every),
-        None if walltime is None else parse_duration(walltime),
-        values.choice(schedule, SCHEDULES),
+        _argument("checkpoint_every", checkpoint_every, _seconds),
+        None if walltime is None else _argument("walltime", walltime, _seconds),
+        _argument("schedule", schedule, lambda given: values.choice(given, SCHEDULES)),
+        _argument("writer", writer, lambda given: values.choice(given, WRITERS)),
     )
-    stopper = Stopper()
+    folder, stopper = OutputFolder(_argument("output", output, as_path)), Stopper()
     with stopper.listening():
-        return run_campaign(
-            lambda: job_from_table(job, Path()) if isinstance(job, dict) else load_job(Path(job)),
-            OutputFolder(Path(output)),
-            settings,
-            stopper,
-        )
+        if ranks is None:
+            is_finished = run_campaign(lambda: _read(job), folder, settings, stopper)
+            was_interrupted = connect().any(stopper.signalled == "SIGINT")
+        else:
+            ranks = _argument("ranks", ranks, lambda n: values.whole_number(n, 1, MAX_LOCAL_RANKS))
+            is_finished = run_on_ranks(ranks, _read(job), folder, settings, stopper)
+            was_interrupted = stopper.signalled == "SIGINT"
+    if was_interrupted and raise_on_interrupt:
+        raise KeyboardInterrupt
+    return is_finished
+
+
+def _read(job: Any) -> Job:
+    if isinstance(job, Mapping):
+        return job_from_table(dict(job), Path())
+    return load_job(_argument("job", job, as_path))
+
+
+def _argument(name: str, given: Any, check: Callable[[Any], Value]) -> Value:
+    try:
+        return check(given)
+    except InputError as error:
+        raise InputError(f"`{name}`: {error}") from None
+
+
+def _seconds(duration: Any) -> float:
+    if isinstance(duration, timedelta | np.timedelta64):
+        duration = np.timedelta64(duration) / np.timedelta64(1, "s")
+    return parse_duration(one(duration))
 
 
 def simulate(
@@ -81,7 +118,7 @@ def simulate(
     if len(job.ensembles) > 1:
         raise InputError("one lattice takes one rule and one size; use a job for more")
     (ensemble,) = job.ensembles
-    index = values.whole_number(index, 0, MAX_REALIZATIONS - 1)
+    index = _argument("index", index, lambda n: values.whole_number(n, 0, MAX_REALIZATIONS - 1))
 
     realization = worker.begin(job.seed, ensemble, index, film)
     while not worker.advance_slice(realization, ensemble.max_steps):

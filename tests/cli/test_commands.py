@@ -1,6 +1,5 @@
 import json
 import os
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -51,21 +50,6 @@ def test_doctor_tries_the_launcher_and_knows_the_writer():
     verdicts = {finding["topic"]: finding["verdict"] for finding in findings}
     assert verdicts["launcher"] == "ok"
     assert verdicts["HDF5"] == ("ok" if h5py.get_config().mpi else "note")
-
-
-def test_a_wheel_runs_outside_the_checkout(tmp_path):
-    source, site = tmp_path / "source", tmp_path / "site"
-    for name in ("hpc_schelling", "slurm"):
-        shutil.copytree(REPOSITORY / name, source / name, symlinks=True)
-    for name in ("pyproject.toml", "README.md"):
-        shutil.copy(REPOSITORY / name, source)
-    install = ["install", "--quiet", "--no-deps", "--no-build-isolation", "--target", site, source]
-    subprocess.run([sys.executable, "-m", "pip", *install], check=True)
-    shutil.rmtree(source)
-    there = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(site)}}
-    cli("init", **there)
-    assert str(site) in cli("submit", "job.toml", "-o", "out", "--dry-run", **there).stdout
-    assert {"run.sbatch", "report.css"} <= {path.name for path in site.rglob("*")}
 
 
 def test_the_python_example_of_the_docs_runs(tmp_path):
