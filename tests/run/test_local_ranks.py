@@ -46,7 +46,7 @@ def test_an_error_of_the_ranks_is_the_callers(quick):
 
 def test_ranks_under_a_launcher_are_refused(quick, tmp_path):
     refusal = cli("run", quick[0], "-o", tmp_path, "--ranks", 2, ranks=2, status=2).stderr
-    assert refusal.count("leave out --ranks") == 1
+    assert refusal.count("leave out the number of ranks") == 1
 
 
 def interrupted(words, folder, number=signal.SIGINT):

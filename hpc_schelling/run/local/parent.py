@@ -9,7 +9,7 @@ import tempfile
 from contextlib import suppress
 from pathlib import Path
 
-from hpc_schelling.errors import InputError, RunError
+from hpc_schelling.errors import RunError
 from hpc_schelling.job.ensemble import Job
 from hpc_schelling.run.computing.campaign import Settings, run_campaign
 from hpc_schelling.run.computing.stopping import Stopper
@@ -22,19 +22,14 @@ def run_on_ranks(
     ranks: int, job: Job, folder: OutputFolder, settings: Settings, stopper: Stopper
 ) -> bool:
     """As `run_campaign` under mpirun."""
-    launch = launcher.detect()
-    if launch and max(launch.ranks, ranks) > 1:
-        raise InputError(
-            f"{launch.launcher} has started this process, so it cannot start ranks of its own; "
-            "leave out --ranks (`ranks=` in Python), or start it without the launcher"
-        )
-    if ranks == 1:
+    if ranks == 1 and not launcher.detect():  # which needs no MPI
         return run_campaign(lambda: job, folder, settings, stopper)
-    command = [*_launch_command(ranks), sys.executable, "-P", "-m", f"{__package__}.rank"]
+    starter = launcher.local_ranks(ranks)
+    command = [*starter.command, sys.executable, "-P", "-m", f"{__package__}.rank"]
     with tempfile.TemporaryDirectory(prefix="hpc-schelling-") as private:
         mailbox = Mailbox(Path(private))
         mailbox.post("order", Order(job, folder, settings, os.getpid()))
-        status = _attend([*command, private], mailbox, stopper)
+        status = _attend([*command, private], starter.environment, mailbox, stopper)
         outcome = mailbox.read("outcome")
     if isinstance(outcome, Exception):
         raise outcome
@@ -46,18 +41,16 @@ def run_on_ranks(
     return bool(outcome)
 
 
-def _launch_command(ranks: int) -> list[str]:
-    return [str(Path(sys.executable).with_name("mpiexec")), "-n", str(ranks)]
-
-
-def _attend(command: list[str], mailbox: Mailbox, stopper: Stopper) -> int:
+def _attend(
+    command: list[str], environment: dict[str, str], mailbox: Mailbox, stopper: Stopper
+) -> int:
     # A session of their own keeps Ctrl-C from the launcher, which might kill the ranks at once.
     with subprocess.Popen(
         command,
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
-        env=_environment(),
+        env={"OPENBLAS_NUM_THREADS": "1", **environment, **_like_this_process()},
         start_new_session=True,
     ) as process:
         assert process.stdout
@@ -69,10 +62,12 @@ def _attend(command: list[str], mailbox: Mailbox, stopper: Stopper) -> int:
     return process.returncode
 
 
-def _environment() -> dict[str, str]:
-    own = {"PYTHONPATH": os.pathsep.join(filter(None, sys.path)), "PYTHONIOENCODING": "utf-8"}
-    own["HPC_SCHELLING_BAR"] = str(int(launcher.shows_on_terminal()))
-    return {"OPENBLAS_NUM_THREADS": "1", **os.environ, **own}
+def _like_this_process() -> dict[str, str]:
+    return {
+        "PYTHONPATH": os.pathsep.join(filter(None, sys.path)),
+        "PYTHONIOENCODING": "utf-8",
+        "HPC_SCHELLING_BAR": str(int(launcher.shows_on_terminal())),
+    }
 
 
 def _relay(pipe: int, mailbox: Mailbox, stopper: Stopper) -> None:
