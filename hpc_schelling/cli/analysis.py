@@ -77,7 +77,7 @@ def analyze(arguments: argparse.Namespace) -> None:
 
 def report(arguments: argparse.Namespace) -> None:
     """Write a self-contained HTML page, with its figures as PDF and PNG."""
-    from hpc_schelling.analysis.output.page import write_report
+    from hpc_schelling.analysis.output.report.sheets import write_report
 
     analysis = _analysis(arguments)
     print(write_report(analysis, arguments.output or analysis.path.parent / "report"))

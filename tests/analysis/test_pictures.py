@@ -6,7 +6,7 @@ from PIL import Image
 
 from hpc_schelling.analysis import analyze
 from hpc_schelling.analysis.output.figures import agent_kinds
-from hpc_schelling.analysis.output.page import write_report
+from hpc_schelling.analysis.output.report.sheets import write_report
 from hpc_schelling.cli import main
 from tests.support import SAMPLES
 

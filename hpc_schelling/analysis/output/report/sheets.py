@@ -41,7 +41,7 @@ def write_report(analysis: Analysis, folder: Path) -> Path:
             '<!doctype html><html lang="en"><meta charset="utf-8">'
             '<meta name="viewport" content="width=device-width, initial-scale=1">'
             f"<title>{escape(str(analysis.path))}</title>"
-            f"<style>{Path(__file__).with_name('page.css').read_text()}</style>"
+            f"<style>{Path(__file__).parent.joinpath('static/page.css').read_text()}</style>"
             f"<h1>{escape(str(analysis.path))}</h1><nav>{links}</nav>"
             f"<p>Averages are over {escape(analysis.window)}. 0.627(3) means 0.627 ± 0.003, one "
             f"standard error over realizations.</p>{_warnings(analysis)}{bodies}</html>\n",
