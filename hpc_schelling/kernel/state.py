@@ -31,3 +31,9 @@ class State(NamedTuple):
     generator: bytes
     lattice: bytes  # a bit per site
     untouched: bytes  # a bit per site, or empty if not tracked
+    # Only if it was stopped at `until`, which is then its `time`: the point that it goes on from.
+    restart: bytes = b""
+
+    @property
+    def reached_until(self) -> bool:
+        return bool(self.restart)

@@ -15,9 +15,16 @@ from typing import BinaryIO
 import numpy as np
 
 from hpc_schelling.errors import InputError
-from hpc_schelling.storage.records import ENTRY, LOCATED, Record
+from hpc_schelling.storage.records import (
+    ENTRY,
+    FIRST_ENTRY,
+    LOCATED,
+    Record,
+    fits_first_version,
+    from_first_version,
+)
 
-CHECKPOINT_VERSION = 1
+CHECKPOINT_VERSION = 2
 _MAGIC = b"\x89SCHELL\n"
 # magic, version, entries, table checksum, journal length; later versions must keep this header
 _HEADER = struct.Struct("<8sIIIQ")
@@ -25,10 +32,11 @@ _SEARCH_BYTES = 1 << 20
 
 
 def build_frame(records: Sequence[Record], journal_length: int = 0) -> bytes:
-    table = np.array([record.entry for record in records], ENTRY).tobytes()
-    header = _HEADER.pack(
-        _MAGIC, CHECKPOINT_VERSION, len(records), zlib.crc32(table), journal_length
-    )
+    entries, version = np.array([record.entry for record in records], ENTRY), CHECKPOINT_VERSION
+    if fits_first_version(entries):
+        entries, version = entries[list(FIRST_ENTRY.names or ())].astype(FIRST_ENTRY), 1
+    table = entries.tobytes()
+    header = _HEADER.pack(_MAGIC, version, len(records), zlib.crc32(table), journal_length)
     payloads = (record.payload for record in records)
     return b"".join((header, _checksum(header), table, *payloads))
 
@@ -95,10 +103,12 @@ def _read_table(file: BinaryIO, position: int) -> tuple[np.ndarray, int] | None:
         return None
     _, version, count, table_checksum, journal_length = _HEADER.unpack(header)
     require_known_version(file.name, version)
-    table = file.read(count * ENTRY.itemsize)
-    if len(table) < count * ENTRY.itemsize or zlib.crc32(table) != table_checksum:
+    entry = FIRST_ENTRY if version == 1 else ENTRY
+    table = file.read(count * entry.itemsize)
+    if len(table) < count * entry.itemsize or zlib.crc32(table) != table_checksum:
         return None
-    return np.frombuffer(table, ENTRY), journal_length
+    entries = np.frombuffer(table, entry)
+    return from_first_version(entries) if version == 1 else entries, journal_length
 
 
 def _locate(table: np.ndarray, slot: int, first_payload: int) -> tuple[np.ndarray, int]:

@@ -1,21 +1,16 @@
-"""The layout of results.h5, and the making of an empty one."""
+"""The layout of results.h5: its datasets, their axes, and its attributes."""
 
-import platform
-from collections.abc import Sequence
-from importlib.metadata import version
-from pathlib import Path
+import math
 from typing import NamedTuple
 
-import h5py
 import numpy as np
 
-from hpc_schelling.job.ensemble import Ensemble, Job
-from hpc_schelling.model.clock import TIME_GRID
+from hpc_schelling.job.ensemble import Ensemble
 from hpc_schelling.model.start import RANDOM
-from hpc_schelling.version import __version__
 
 FORMAT = "hpc-schelling results"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+BARE_AXIS = "This is a netCDF dimension but not a netCDF variable."  # a mark that readers know
 _METADATA_BYTES = 32_000  # of one group, generously
 
 
@@ -52,9 +47,59 @@ _IF_TRACKED = {
 _IF_PREPARED = {
     "final_overlap": Column(_EACH, "f8", np.nan, "share of sites that end as in the start pattern"),
 }
+_IF_FILMED = {
+    "film": Column(("filmed", "time", "packed"), "u1", 0, "the lattice, at a bit a site"),
+    "film_frames": Column(("filmed",), "i2", 0, "frames that hold a lattice"),
+    "film_last": Column(("filmed", "packed"), "u1", 0, "the lattice at the end, at a bit a site"),
+}
+ALL_COLUMNS = _ALWAYS | _IF_TRACKED | _IF_PREPARED | _IF_FILMED
+
+
+class Extent(NamedTuple):
+    """What a file holds of one ensemble. With `precision`, it may have fewer rows than allowed."""
+
+    ensemble: Ensemble
+    rows: int
+    times: int
+    finished: bool
+
+    @property
+    def axis_lengths(self) -> dict[str, int]:
+        ensemble = self.ensemble
+        lengths = axis_lengths(ensemble, self.times)
+        lengths.update(realization=self.rows, snapshot=min(ensemble.snapshots, self.rows))
+        if ensemble.films:
+            lengths.update(filmed=min(ensemble.films, self.rows), packed=packed_bytes(ensemble))
+        return lengths
+
+    @property
+    def columns(self) -> dict[str, Column]:
+        return columns(self.ensemble) | (_IF_FILMED if self.ensemble.films else {})
+
+    @property
+    def attributes(self) -> dict[str, str | float]:
+        ensemble = self.ensemble
+        attributes = group_attributes(ensemble)
+        if ensemble.films:
+            attributes["films"] = ensemble.films
+        if ensemble.precision:
+            attributes.update(most_realizations=ensemble.realizations, finished=int(self.finished))
+        for target in ensemble.precision:
+            attributes[f"precision_{target.observable}"] = target.error
+            attributes[f"precision_{target.observable}_relative"] = int(target.relative)
+        return attributes
+
+    @property
+    def stored_bytes(self) -> int:
+        lengths = self.axis_lengths
+        return _METADATA_BYTES + sum(
+            np.dtype(column.dtype).itemsize * math.prod([lengths[axis] for axis in column.axes])
+            for column in self.columns.values()
+        )
 
 
 def columns(ensemble: Ensemble) -> dict[str, Column]:
+    """Those that follow from the states of realizations, so without films."""
     tracked = _IF_TRACKED if ensemble.track_disturbed else {}
     prepared = _IF_PREPARED if ensemble.start.kind != RANDOM else {}
     return _ALWAYS | tracked | prepared
@@ -72,37 +117,13 @@ def axis_lengths(ensemble: Ensemble, times: int) -> dict[str, int]:
     }
 
 
+def packed_bytes(ensemble: Ensemble) -> int:
+    return -(-ensemble.sites // 8)
+
+
 def stored_bytes(ensemble: Ensemble, times: int) -> int:
-    lengths = axis_lengths(ensemble, times)
-    return _METADATA_BYTES + sum(
-        np.dtype(column.dtype).itemsize * int(np.prod([lengths[axis] for axis in column.axes]))
-        for column in columns(ensemble).values()
-    )
-
-
-def create_empty(
-    path: Path, job: Job, times: Sequence[int], *, complete: bool, stream_versions: Sequence[int]
-) -> None:
-    """Write all metadata and reserve all space, so that ranks only ever write raw data.
-
-    `times` holds the length of each ensemble's time axis. The caller must fill every dataset.
-    """
-    with h5py.File(path, "w", locking=False) as file:
-        file.attrs.update(
-            format=FORMAT,
-            format_version=FORMAT_VERSION,
-            stream_version=max(stream_versions),
-            oldest_stream_version=min(stream_versions),
-            complete=int(complete),
-            job=job.to_json(),
-            seed=np.uint64(job.seed),
-            hpc_schelling_version=__version__,
-            python_version=platform.python_version(),
-            hdf5_version=h5py.version.hdf5_version,
-            **{f"{name}_version": version(name) for name in ("numpy", "numba", "h5py")},
-        )
-        for ensemble, length in zip(job.ensembles, times, strict=True):
-            _create_group(file.create_group(ensemble.name), ensemble, length)
+    """Of all the realizations that the ensemble may have, films included."""
+    return Extent(ensemble, ensemble.realizations, times, finished=True).stored_bytes
 
 
 def group_attributes(ensemble: Ensemble) -> dict[str, str | float]:
@@ -117,21 +138,5 @@ def group_attributes(ensemble: Ensemble) -> dict[str, str | float]:
         "update": model.update,
         "start": ensemble.start.name,
         "defects": ensemble.start.defects,
+        **({"until": ensemble.until} if ensemble.until else {}),
     }
-
-
-def _create_group(group: h5py.Group, ensemble: Ensemble, times: int) -> None:
-    group.attrs.update(group_attributes(ensemble))
-    lengths, scales = axis_lengths(ensemble, times), {}
-    for axis, length in lengths.items():
-        values = TIME_GRID[:length] if axis == "time" else np.arange(length)
-        scales[axis] = group.create_dataset(axis, data=values)
-        scales[axis].make_scale(axis)
-    for name, column in columns(ensemble).items():
-        reserved = h5py.h5p.create(h5py.h5p.DATASET_CREATE)
-        reserved.set_alloc_time(h5py.h5d.ALLOC_TIME_EARLY)
-        shape = tuple(lengths[axis] for axis in column.axes)
-        dataset = group.create_dataset(name, shape, column.dtype, dcpl=reserved, fill_time="never")
-        dataset.attrs["long_name"] = column.meaning
-        for position, axis in enumerate(column.axes):
-            h5py.h5ds.attach_scale(dataset.id, scales[axis].id, position)

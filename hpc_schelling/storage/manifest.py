@@ -10,7 +10,8 @@ from hpc_schelling.job.ensemble import Ensemble, Job
 from hpc_schelling.job.values import shown
 from hpc_schelling.storage.files import replacing
 from hpc_schelling.storage.folder import OutputFolder
-from hpc_schelling.storage.frames import CHECKPOINT_VERSION, require_known_version
+from hpc_schelling.storage.frames import require_known_version
+from hpc_schelling.storage.records import checkpoint_version
 
 
 class Manifest(NamedTuple):
@@ -26,7 +27,7 @@ def write_manifest(folder: OutputFolder, manifest: Manifest) -> None:
         "finished": finished,
         "slots": manifest.slots,
     }
-    body["version"] = CHECKPOINT_VERSION
+    body["version"] = checkpoint_version(manifest.job)
     text = json.dumps({**body, "checksum": _checksum(body)}, indent=1)
     for path in folder.manifests:
         with replacing(path) as file:

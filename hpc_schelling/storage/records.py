@@ -7,10 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hpc_schelling.job.ensemble import Ensemble
+from hpc_schelling.job.ensemble import Ensemble, Job
 from hpc_schelling.kernel.state import State, sample_type
+from hpc_schelling.model.clock import TIME_GRID
 
-ENTRY = np.dtype(
+NO_FRAME = -1  # the `first_frame` of a state, as opposed to a reel of a film
+
+FIRST_ENTRY = np.dtype(  # of version 1
     [
         ("key", "<u8"),
         ("index", "<u4"),
@@ -22,6 +25,14 @@ ENTRY = np.dtype(
         ("seconds", "<f4"),  # spent on it so far
         ("length", "<u4"),
         ("checksum", "<u4"),
+    ]
+)
+ENTRY = np.dtype(
+    [
+        *FIRST_ENTRY.descr,
+        ("time", "<f8"),  # or, if read from version 1, the latest that it can be
+        ("until", "<f8"),  # under which it ran, or 0
+        ("first_frame", "<i2"),
     ]
 )
 # An entry, with the place of its payload.
@@ -42,25 +53,51 @@ def ensemble_key(seed: int, ensemble: Ensemble) -> int:
     return int.from_bytes(hashlib.sha256(identity.encode()).digest()[:8], "little")
 
 
-def encode(key: int, index: int, sweeps: int, seconds: float, state: State) -> Record:
+def checkpoint_version(job: Job) -> int:
+    """The oldest that can hold the job, so that older releases go on with all that they can."""
+    return 2 if any(e.until or e.precision or e.films for e in job.ensembles) else 1
+
+
+def fits_first_version(entries: np.ndarray) -> bool:
+    return not entries["until"].any() and bool((entries["first_frame"] == NO_FRAME).all())
+
+
+def from_first_version(first: np.ndarray) -> np.ndarray:
+    entries = np.zeros(len(first), ENTRY)
+    entries[list(FIRST_ENTRY.names or ())] = first
+    entries["time"] = np.nextafter(TIME_GRID[first["times"]], 0)
+    entries["first_frame"] = NO_FRAME
+    return entries
+
+
+def encode(
+    key: int, index: int, sweeps: int, seconds: float, state: State, until: float | None = None
+) -> Record:
     parts = (state.samples.tobytes(), state.generator, state.lattice)
     summary = (state.time, state.steps, state.frozen, state.stream_version)
-    payload = b"".join((_PREFIX.pack(*summary, *map(len, parts)), *parts, state.untouched))
+    prefix = _PREFIX.pack(*summary, *map(len, parts))
+    payload = b"".join((prefix, *parts, state.untouched, state.restart))
     progress = (state.steps, sweeps, state.frozen, state.stream_version, len(state.samples) - 1)
-    return Record((key, index, *progress, seconds, len(payload), zlib.crc32(payload)), payload)
+    first = (key, index, *progress, seconds, len(payload), zlib.crc32(payload))
+    return Record((*first, state.time, until or 0.0, NO_FRAME), payload)
 
 
 def decode(payload: bytes, ensemble: Ensemble) -> State:
     time, steps, frozen, stream_version, *lengths = _PREFIX.unpack_from(payload)
     parts, start = [], _PREFIX.size
-    for length in lengths:
+    for length in (*lengths, lengths[-1] * ensemble.track_disturbed):
         parts.append(payload[start : start + length])
         start += length
     samples = np.frombuffer(parts[0], sample_type(ensemble.model.neighbors))
-    return State(steps, time, frozen, stream_version, samples, parts[1], parts[2], payload[start:])
+    generator, lattice, untouched = parts[1:]
+    restart = payload[start:]
+    return State(
+        steps, time, frozen, stream_version, samples, generator, lattice, untouched, restart
+    )
 
 
 def stored_bytes(ensemble: Ensemble, times: int) -> int:
-    """Of one record, give or take a few hundred."""
+    """Of one state, give or take a few hundred. Films are apart, in `reels.stored_bytes`."""
     bitmaps = (1 + ensemble.track_disturbed) * ensemble.sites // 8
-    return 350 + bitmaps + (times + 1) * sample_type(ensemble.model.neighbors).itemsize
+    copies = 2 if ensemble.until else 1  # the report at `until`, and the point to go on from
+    return copies * (350 + bitmaps) + (times + 1) * sample_type(ensemble.model.neighbors).itemsize

@@ -1,8 +1,8 @@
 """A slot is the pair of checkpoint files that one rank writes.
 
-The journal only grows, and holds the realizations that have ended. The head is replaced at each
-checkpoint. It holds the one in progress and the journal's length, which tells a journal that has
-lost its end from one that was killed while growing.
+The journal only grows, and holds the realizations that have ended and the reels of films. The head
+is replaced at each checkpoint. It holds the one in progress and the journal's length, which tells a
+journal that has lost its end from one that was killed while growing.
 """
 
 from collections.abc import Iterator, Sequence
@@ -38,14 +38,19 @@ class Slot:
 
     def commit(self, ended: Sequence[Record], in_progress: Sequence[Record] = ()) -> None:
         """Once this returns, the records survive a crash. If it fails, all earlier ones do."""
-        with writing(self.journal):
-            length = self.journal.stat().st_size
-            if ended:
-                with self.journal.open("ab") as file:
-                    length += file.write(frames.build_frame(ended))
-                sync(self.journal)
+        length = self.append(ended)
         with replacing(self.head) as file:
             file.write(frames.build_frame(in_progress, length))
+
+    def append(self, records: Sequence[Record]) -> int:
+        """Add to the journal, and leave the head as it is. Returns the journal's length."""
+        with writing(self.journal):
+            length = self.journal.stat().st_size
+            if records:
+                with self.journal.open("ab") as file:
+                    length += file.write(frames.build_frame(records))
+                sync(self.journal)
+        return length
 
     def survey(self, *, verify: bool) -> Survey:
         """What the slot holds. It changes nothing, so it is safe while a run writes."""

@@ -10,7 +10,7 @@ import pytest
 
 from hpc_schelling import InputError, RunError, open_results, run_job
 from hpc_schelling.kernel import realization
-from hpc_schelling.run.computing import campaign, gather, worker
+from hpc_schelling.run.computing import campaign, loads, worker
 from hpc_schelling.run.inspection.status import campaign_status
 from hpc_schelling.storage.folder import OutputFolder
 from hpc_schelling.storage.slots import survey_all
@@ -254,7 +254,7 @@ def test_a_run_that_lost_its_lock_writes_nothing_more(quick, tmp_path, monkeypat
 
 def test_checkpoints_of_an_older_stream_resume_and_are_marked(quick, tmp_path, monkeypatch):
     run_job({"seed": 11, "ensemble": QUICK | {"sweeps": 3, "realizations": 2}}, tmp_path)
-    for module in (realization, campaign, gather):
+    for module in (realization, campaign, loads):
         monkeypatch.setattr(module, "STREAM_VERSION", 2)
     run_job(quick[0], tmp_path)
     with open_results(tmp_path) as tree:

@@ -6,7 +6,7 @@ import h5py
 import pytest
 
 from hpc_schelling import InputError, RunError, run_job
-from hpc_schelling.run.computing import gather, worker
+from hpc_schelling.run.computing import gather, loads, worker
 from hpc_schelling.run.computing.world import connect
 from tests.support import SAMPLES, assert_same_results
 
@@ -38,7 +38,7 @@ def test_a_failure_on_one_rank_is_raised_on_all(world):
 
 @pytest.mark.parametrize("schedule", ["round-robin", "dynamic"])
 def test_results_written_in_many_rounds_are_the_same(folder, monkeypatch, schedule):
-    monkeypatch.setattr(gather, "LOAD_BYTES", 4000)
+    monkeypatch.setattr(loads, "LOAD_BYTES", 4000)
     assert run_job(SAMPLES / "job.toml", folder, schedule=schedule)
     assert_same_results(folder, SAMPLES / "format-1")
 
@@ -55,8 +55,8 @@ def test_an_exception_while_computing_ends_every_rank_and_keeps_the_work(
 
 
 def test_every_rank_writes_where_hdf5_is_parallel(world, folder, monkeypatch, request):
-    loads, write = [], gather._write_load
-    monkeypatch.setattr(gather, "_write_load", lambda *args: loads.append(write(*args)))
+    written, write = [], gather.write_rows
+    monkeypatch.setattr(gather, "write_rows", lambda *args: written.append(write(*args)))
     run_job(SAMPLES / "job.toml", folder)
     assert h5py.get_config().mpi or not request.config.getoption("--cluster")
-    assert bool(loads) == (world.is_root or h5py.get_config().mpi)
+    assert bool(written) == (world.is_root or h5py.get_config().mpi)

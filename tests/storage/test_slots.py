@@ -8,9 +8,10 @@ from hpc_schelling.storage.folder import OutputFolder
 from hpc_schelling.storage.slots import Slot
 
 
-def record(index):
+def record(index, until=0.0):
     payload = bytes([index]) * 20
-    return records.Record((1, index, 0, 1, 0, 1, 1, 0.0, 20, zlib.crc32(payload)), payload)
+    first = (1, index, 0, 1, 0, 1, 1, 0.0, 20, zlib.crc32(payload))
+    return records.Record((*first, 0.05, until, records.NO_FRAME), payload)
 
 
 @pytest.fixture
@@ -67,9 +68,9 @@ def test_a_kill_at_any_byte_of_an_append_is_no_damage(slot):
 
 def test_a_newer_checkpoint_is_refused_and_not_repaired(slot, monkeypatch):
     with monkeypatch.context() as future:
-        future.setattr(frames, "CHECKPOINT_VERSION", 2)
-        slot.commit([record(5)])
+        future.setattr(frames, "CHECKPOINT_VERSION", 3)
+        slot.commit([record(5, until=1.0)])
     before = slot.journal.read_bytes()
-    with pytest.raises(InputError, match="version 2, newer"):
+    with pytest.raises(InputError, match="version 3, newer"):
         slot.recover(expected=True)
     assert slot.journal.read_bytes() == before

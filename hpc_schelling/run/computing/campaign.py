@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from contextlib import ExitStack
 from functools import partial
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +14,7 @@ from hpc_schelling.kernel.state import STREAM_VERSION
 from hpc_schelling.run.computing import gather
 from hpc_schelling.run.computing.compute import Coordinator, compute
 from hpc_schelling.run.computing.ledger import Ledger
+from hpc_schelling.run.computing.loads import Stock
 from hpc_schelling.run.computing.progress import say
 from hpc_schelling.run.computing.stopping import Stopper
 from hpc_schelling.run.computing.worker import Worker
@@ -46,6 +46,7 @@ def run_campaign(
         asked = world.on_root(read_job)
         if world.on_root(lambda: _is_finished(folder, asked)):
             return True
+        gather.uses_mpio(world, settings.writer)
         require_memory(world, asked)
         world.on_root(folder.create)
         claim = world.on_root(lambda: held.enter_context(lock.holding(folder)))
@@ -148,16 +149,15 @@ def _gather(
     path = folder.results
     if world.any(not items["ended"].all()):
         raise RunError("checkpoints were damaged during the run; run again to make up for them")
-    how = "all ranks in parallel (mpio)" if gather.uses_mpio(world) else "one rank (serial HDF5)"
 
-    def finish(draft: Path) -> None:
+    def finish(draft: gather.Draft) -> None:
         claim.require_held()
         with writing(path):
-            publish(draft, path)
-        say(f"wrote {path} with {how}")
+            publish(draft.path, path)
+        say(f"wrote {path} with {draft.writers}")
 
     with gather.drafted_results(
-        world, folder, job, items, lambda: bool(stopper.reason), writer
+        world, folder, job, Stock(items), lambda: bool(stopper.reason), writer
     ) as draft:
         if draft is None:
             return world.broadcast(next(filter(None, world.gather(stopper.reason)), None))

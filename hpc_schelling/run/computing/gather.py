@@ -1,10 +1,9 @@
 """From checkpoints to results.h5, a bounded load at a time.
 
 Each rank reads only its own journals and sends the records to the rank that writes their rows.
-So both reading and writing are nearly sequential, and no rank holds more than a load or two.
+So both reading and writing are nearly sequential, and no rank holds more than a few loads.
 """
 
-import os
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -14,29 +13,47 @@ from typing import NamedTuple
 import h5py
 import numpy as np
 
-from hpc_schelling.errors import RunError
+from hpc_schelling.errors import InputError, RunError
 from hpc_schelling.job.ensemble import Job
-from hpc_schelling.kernel.state import STREAM_VERSION
+from hpc_schelling.run.computing.loads import PIECE, Stock, contents_of, load_edges
+from hpc_schelling.run.computing.progress import say
 from hpc_schelling.run.computing.world import World
-from hpc_schelling.storage import layout, records
-from hpc_schelling.storage.files import FULL_DISK, writing
+from hpc_schelling.storage import films, records
+from hpc_schelling.storage.draft import create_draft, write_rows
+from hpc_schelling.storage.files import writing
 from hpc_schelling.storage.folder import OutputFolder
-from hpc_schelling.storage.rows import result_rows
+from hpc_schelling.storage.layout import Extent, packed_bytes
 from hpc_schelling.storage.slots import Slot
 
-LOAD_BYTES = 8 << 20  # that one writer handles at once
-ROUND_BYTES = 512 << 20  # that all writers together do; MPI counts overflow at 2 GiB
+_PARALLEL, _SERIAL = "all ranks in parallel (mpio)", "one rank (serial HDF5)"
 
 
-class Plan(NamedTuple):
-    """Rows are numbered through all ensembles. Load k is the rows from edges[k] to edges[k + 1]."""
-
-    times: list[int]
-    edges: np.ndarray
+class Draft(NamedTuple):
+    path: Path
+    writers: str  # in words
 
 
-def uses_mpio(world: World) -> bool:
-    return not world.any(not (world.communicator and h5py.get_config().mpi))
+class MpiIoError(RunError):
+    """One writer may succeed where this failed."""
+
+
+class _Parcel(NamedTuple):
+    """Records on their way to a writer."""
+
+    pieces: np.ndarray
+    payloads: list[bytes]
+
+
+def uses_mpio(world: World, writer: str = "auto") -> bool:
+    """Whether all ranks will try to write. Ask before computing, since it may refuse `writer`."""
+    is_possible = not world.any(not (world.communicator and h5py.get_config().mpi))
+    if writer == "parallel" and not is_possible:
+        cause = "no MPI is in use" if h5py.get_config().mpi else "h5py was built without MPI"
+        raise InputError(
+            f"the writer cannot be parallel, because {cause}; leave it at auto, or see what "
+            "`hpc-schelling doctor` says"
+        )
+    return is_possible and writer != "serial"
 
 
 def remove_drafts(folder: OutputFolder) -> None:
@@ -49,79 +66,139 @@ def drafted_results(
     world: World,
     folder: OutputFolder,
     job: Job,
-    items: np.ndarray,
+    stock: Stock,
     should_stop: Callable[[], bool] = lambda: False,
     writer: str = "auto",
-) -> Iterator[Path | None]:
+) -> Iterator[Draft | None]:
     """Yields a whole results file for the root to rename, or None if stopped.
 
-    Only the root's `items` matter.
+    Only the root's `stock` matters.
     """
-    parallel = writer != "serial" and uses_mpio(world)
-    writers = world.size if parallel else 1
-    draft = world.broadcast(folder.new_draft())
+    gathering = _Gathering(world, folder, job, stock, should_stop)
     try:
-        plan = world.on_root(lambda: _prepare(draft, job, items, writers))
-        ended = np.flatnonzero(items["ended"])
-        by_reader = [ended[items["slot"][ended] % world.size == k] for k in range(world.size)]
-        rows, mine = world.scatter([(each, items[each]) for each in by_reader])
-        with _opened(world, draft, parallel) as file:
-            for first in range(0, len(plan.edges) - 1, writers):
-                if stopped := world.any(should_stop()):
-                    break
-                edges = plan.edges[first : first + writers + 1]
-                with world.together():
-                    outgoing = _read_round(folder, rows, mine, edges)
-                incoming = world.exchange(outgoing)
-                with world.together(), writing(draft):
-                    if file and world.rank < len(edges) - 1:
-                        payloads = {row: data for part in incoming.values() for row, data in part}
-                        load = range(edges[world.rank], edges[world.rank + 1])
-                        _write_load(file, job, plan.times, load, payloads)
-        yield None if stopped else draft
+        try:
+            draft = gathering.write(parallel=uses_mpio(world, writer))
+        except MpiIoError as error:
+            if writer == "parallel":
+                raise RunError(f"{error}. All work is saved; try --writer serial") from None
+            if world.is_root:
+                say(f"warning: {error}; one rank writes instead")
+            gathering.discard()
+            draft = gathering.write(parallel=False)
+        yield draft
     finally:
-        if world.is_root:
-            draft.unlink(missing_ok=True)
+        gathering.discard()
 
 
-def _prepare(draft: Path, job: Job, items: np.ndarray, writers: int) -> Plan:
-    ended = items[items["ended"]]
-    times = np.ones(len(job.ensembles), int)
-    np.maximum.at(times, ended["ensemble"], ended["times"])
-    versions = [*np.unique(ended["stream_version"]).tolist(), STREAM_VERSION]
-    with writing(draft):
-        # HDF5 does not recover from a full disk, so find that out before it does.
-        _reserve(draft, sum(map(layout.stored_bytes, job.ensembles, times)))
-        complete = len(ended) == len(items)
-        layout.create_empty(draft, job, times.tolist(), complete=complete, stream_versions=versions)
-        _reserve(draft, draft.stat().st_size)
+class _Gathering:
+    def __init__(
+        self,
+        world: World,
+        folder: OutputFolder,
+        job: Job,
+        stock: Stock,
+        should_stop: Callable[[], bool],
+    ) -> None:
+        self._world, self._folder, self._job, self._should_stop = world, folder, job, should_stop
+        self._path: Path | None = None
+        with world.together():
+            self._contents = contents_of(job, stock) if world.is_root else None
+        extents, pieces = [], np.empty(0, PIECE)
+        if self._contents:
+            extents, _, pieces = self._contents
+        shapes = world.broadcast([extent[1:] for extent in extents])
+        self._extents = [Extent(e, *shape) for e, shape in zip(job.ensembles, shapes, strict=True)]
+        self._first_rows = np.cumsum([0, *(extent.rows for extent in self._extents)])
+        self._mine = world.scatter(_by_reader(pieces, world.size))
 
-    weights = []
-    for ensemble, length in zip(job.ensembles, times, strict=True):
-        is_snapshot = np.arange(ensemble.realizations) < ensemble.snapshots
-        weights.append(records.stored_bytes(ensemble, length) + ensemble.sites * is_snapshot)
-    ends = np.cumsum(np.concatenate(weights))
-    load_bytes = min(LOAD_BYTES, ROUND_BYTES // writers, ends[-1] // writers + 1)
-    _, starts = np.unique((ends - 1) // load_bytes, return_index=True)
-    return Plan(times.tolist(), np.append(starts, len(items)))
+    def write(self, *, parallel: bool) -> Draft | None:
+        world, writers = self._world, self._world.size if parallel else 1
+        path = self._path = world.broadcast(self._folder.new_draft())
+        all_edges = world.on_root(lambda: self._prepare(path, writers))
+        with _opened(world, path, parallel) as file:
+            for first in range(0, len(all_edges) - 1, writers):
+                if stopped := world.any(self._should_stop()):
+                    break
+                edges = all_edges[first : first + writers + 1]
+                with world.together():
+                    outgoing = self._read_round(edges)
+                parcels = [each for part in world.exchange(outgoing).values() for each in part]
+                with world.together(), _writing(path, parallel):
+                    if file and world.rank < len(edges) - 1:
+                        self._write_load(file, *edges[world.rank : world.rank + 2], parcels)
+            else:
+                stopped = False
+        return None if stopped else Draft(path, _PARALLEL if parallel else _SERIAL)
+
+    def discard(self) -> None:
+        if self._path and self._world.is_root:
+            self._path.unlink(missing_ok=True)
+
+    def _prepare(self, path: Path, writers: int) -> np.ndarray:
+        assert self._contents
+        create_draft(path, self._job, self._extents, self._contents.stream_versions)
+        return load_edges(self._contents, writers)
+
+    def _read_round(self, edges: np.ndarray) -> dict[int, list[_Parcel]]:
+        """This rank's records between the edges, by writer."""
+        pieces = self._mine[slice(*np.searchsorted(self._mine["number"], edges[[0, -1]]))]
+        outgoing = defaultdict(list)
+        for slot in np.unique(pieces["slot"]).tolist():
+            here = pieces[pieces["slot"] == slot]
+            payloads = Slot(self._folder, slot).read(here)
+            cuts = np.searchsorted(here["number"], edges).tolist()
+            for writer in np.flatnonzero(np.diff(cuts)).tolist():
+                part = slice(cuts[writer], cuts[writer + 1])
+                outgoing[writer].append(_Parcel(here[part], payloads[part]))
+        return outgoing
+
+    def _write_load(self, file: h5py.File, start: int, stop: int, parcels: list[_Parcel]) -> None:
+        states = {}
+        for pieces, payloads in parcels:
+            fields = pieces[["number", "ensemble", "index", "first_frame", "times"]].tolist()
+            for (number, position, index, first, end), payload in zip(
+                fields, payloads, strict=True
+            ):
+                ensemble = self._job.ensembles[position]
+                if first == records.NO_FRAME:
+                    states[number] = records.decode(payload, ensemble)
+                else:
+                    frames = payload[: (end - first) * packed_bytes(ensemble)]
+                    films.write_frames(file[ensemble.name], index, first, frames)
+        bases = self._first_rows
+        for position in range(np.searchsorted(bases, start, "right") - 1, len(self._extents)):
+            if (base := int(bases[position])) >= stop:
+                break
+            extent = self._extents[position]
+            if rows := range(max(start, base), min(stop, base + extent.rows)):
+                found = [states.get(row) for row in rows]
+                write_rows(file[extent.ensemble.name], extent, rows.start - base, found)
 
 
-def _reserve(path: Path, size: int) -> None:
-    if hasattr(os, "posix_fallocate"):
-        with path.open("a+b") as file:
-            try:
-                os.posix_fallocate(file.fileno(), 0, size)
-            except OSError as error:
-                if error.errno in FULL_DISK:
-                    raise
+def _by_reader(pieces: np.ndarray, ranks: int) -> list[np.ndarray]:
+    readers = pieces["slot"] % ranks
+    counts = np.bincount(readers, minlength=ranks)
+    return np.split(pieces[np.argsort(readers, kind="stable")], np.cumsum(counts)[:-1])
 
 
 @contextmanager
-def _opened(world: World, draft: Path, parallel: bool) -> Iterator[h5py.File | None]:
+def _writing(path: Path, parallel: bool) -> Iterator[None]:
+    """MPI-IO fails in many ways. HDF5 1.14, for one, refuses independent writes on ROMIO's NFS."""
+    with writing(path):
+        try:
+            yield
+        except (OSError, RuntimeError, ValueError, KeyError) as error:
+            if not parallel:
+                raise
+            raise MpiIoError(f"MPI-IO cannot write {path} ({error})") from None
+
+
+@contextmanager
+def _opened(world: World, path: Path, parallel: bool) -> Iterator[h5py.File | None]:
     # Opening and closing under mpio are collective, so a failure there is everyone's.
     options = {"driver": "mpio", "comm": world.communicator} if parallel else {"locking": False}
-    with world.together(), writing(draft):
-        file = h5py.File(draft, "r+", **options) if parallel or world.is_root else None
+    with world.together(), _writing(path, parallel):
+        file = h5py.File(path, "r+", **options) if parallel or world.is_root else None
     try:
         yield file
     except RunError:
@@ -129,40 +206,10 @@ def _opened(world: World, draft: Path, parallel: bool) -> Iterator[h5py.File | N
             with suppress(OSError, RuntimeError):
                 file.close()
         raise
-    with world.together(), writing(draft):
+    with world.together(), _writing(path, parallel):
         if file:
-            if parallel:
-                file.flush()  # the root's fsync would not reach other nodes' caches
-            file.close()
-
-
-def _read_round(
-    folder: OutputFolder, rows: np.ndarray, items: np.ndarray, edges: np.ndarray
-) -> dict[int, list[tuple[int, bytes]]]:
-    """This rank's (row, payload) pairs between the edges, by writer."""
-    within = slice(*np.searchsorted(rows, edges[[0, -1]]))
-    rows, items, outgoing = rows[within], items[within], defaultdict(list)
-    for slot in np.unique(items["slot"]).tolist():
-        here = items["slot"] == slot
-        writers = np.searchsorted(edges, rows[here], side="right") - 1
-        pairs = zip(rows[here].tolist(), Slot(folder, slot).read(items[here]), strict=True)
-        for writer, pair in zip(writers.tolist(), pairs, strict=True):
-            outgoing[writer].append(pair)
-    return outgoing
-
-
-def _write_load(
-    file: h5py.File, job: Job, times: list[int], load: range, payloads: dict[int, bytes]
-) -> None:
-    base = 0
-    for ensemble, length in zip(job.ensembles, times, strict=True):
-        first, stop = max(load.start - base, 0), min(load.stop - base, ensemble.realizations)
-        if first < stop:
-            found = (payloads.get(base + index) for index in range(first, stop))
-            states = [records.decode(data, ensemble) if data else None for data in found]
-            snapshots = max(min(stop, ensemble.snapshots) - first, 0)
-            group = file[ensemble.name]
-            for name, values in result_rows(ensemble, states, length, snapshots).items():
-                if len(values):
-                    group[name][first : first + len(values)] = values
-        base += ensemble.realizations
+            try:
+                if parallel:
+                    file.flush()  # the root's fsync would not reach other nodes' caches
+            finally:
+                file.close()

@@ -3,8 +3,10 @@
 import numpy as np
 
 from hpc_schelling.run.computing import gather
+from hpc_schelling.run.computing.loads import Stock
 from hpc_schelling.run.computing.progress import say
 from hpc_schelling.run.computing.world import World
+from hpc_schelling.storage import reels
 from hpc_schelling.storage.files import publish, writing
 from hpc_schelling.storage.folder import OutputFolder
 from hpc_schelling.storage.inventory import take_inventory
@@ -24,7 +26,8 @@ def collect(folder: OutputFolder) -> None:
     for complaint in survey.complaints:
         say(f"warning: {complaint}")
     items = take_inventory(job, survey.entries)
-    with gather.drafted_results(World(None), folder, job, items) as draft, writing(path):
+    stock = Stock(items, reels.only(survey.entries))
+    with gather.drafted_results(World(None), folder, job, stock) as draft, writing(path):
         finished = finished_job(folder)
         if draft is None or finished == job:
             say(f"the run has just written {path}")
@@ -32,7 +35,7 @@ def collect(folder: OutputFolder) -> None:
         if finished:
             earlier = path.replace(folder.previous_results)
             say(f"the complete results of the earlier job are now {earlier}")
-        publish(draft, path)
+        publish(draft.path, path)
     complete = np.count_nonzero(items["ended"])
     say(f"wrote {path} with {complete:,} of {job.realizations:,} realizations")
     if complete < job.realizations:
