@@ -16,15 +16,14 @@ from hpc_schelling.kernel.board import (
     Progress,
     counts_after,
     make_board,
-    progress,
     rarer_unsatisfied,
     swap,
     touch_around,
 )
-from hpc_schelling.kernel.epochs import begin_epoch, end_epoch
+from hpc_schelling.kernel.epochs import end_epoch, enter_epoch, leave
 from hpc_schelling.kernel.generator import BLOCK, is_surplus, refill, scale_block
 from hpc_schelling.kernel.primitives import choose, inlined, prefetch, rarely
-from hpc_schelling.kernel.sampling import next_sample_time, sample_through, write_sample
+from hpc_schelling.kernel.sampling import must_return, next_sample_time, sample_through
 
 GROUP = 4  # candidates examined between two branches
 PREFETCH_DISTANCE = 32  # words
@@ -75,9 +74,10 @@ def _examine_pool(board: Board, cursor: int, start: int, count: int, hit: int, f
 
 
 @inlined
-def _burst(board: Board, end: int, limit: int, candidates: int, pooled: bool, far: bool) -> None:
-    """Step until `end`, until a sample is due, or until the words below `limit` are used up."""
+def _burst(board: Board, pooled: bool, far: bool) -> None:
+    """Step until the epoch ends, a sample is due, or the plan's words are used up."""
     tally = board.tally
+    end, limit, candidates = tally.epoch_end, tally.limit, tally.candidates
     unsatisfied, reds, energy = tally.unsatisfied, tally.unsatisfied_reds, tally.energy
     time, integral, due = tally.epoch_time, tally.epoch_energy_integral, next_sample_time(board)
     left, cursor, red_start = end - tally.steps, tally.cursor, pools.red_start(board)
@@ -146,34 +146,40 @@ def _tend_pools(board: Board, tuning: Tuning) -> float:
 
 
 @inlined
+def _plan(board: Board, tuning: Tuning) -> None:
+    """Draw a block of words, and decide where its candidates come from and how many a step."""
+    tally = board.tally
+    refill(board.generator, board.words)
+    draws = board.sites / rarer_unsatisfied(tally)
+    threshold = tuning.lattice_until if tally.limit else tuning.lattice_from
+    if not tally.is_pooled and draws * threshold > 1:
+        pools.fill(board)
+        tally.is_pooled = True
+    if tally.is_pooled:
+        draws = _tend_pools(board, tuning)
+    else:
+        scale_block(board.words, board.sites)  # a surplus word points at the padding
+    # A fit to the cheapest number. A pool's candidates serve one color only.
+    tally.candidates = min(int(tuning.effort * (draws - 0.55)) * (1 + tally.is_pooled), BLOCK // 2)
+    tally.cursor, tally.limit = 0, min(tuning.words_per_plan, BLOCK - tally.candidates)
+
+
+@inlined
 def _run_epoch(board: Board, tuning: Tuning) -> None:
-    tally, end = board.tally, begin_epoch(board)
-    pooled, threshold, candidates = False, tuning.lattice_from, 0
-    limit, far = 0, board.sites >= tuning.prefetch_from
-    while tally.steps < end and rarer_unsatisfied(tally):
-        if tally.cursor >= limit:
-            refill(board.generator, board.words)
-            tally.cursor = 0
-            draws = board.sites / rarer_unsatisfied(tally)
-            if not pooled and draws * threshold > 1:
-                pools.fill(board)
-                pooled = True
-            threshold = tuning.lattice_until
-            if pooled:
-                draws = _tend_pools(board, tuning)
-            else:
-                scale_block(board.words, board.sites)  # a surplus word points at the padding
-            # A fit to the cheapest number. A pool's candidates serve one color only.
-            candidates = min(int(tuning.effort * (draws - 0.55)) * (1 + pooled), BLOCK // 2)
-            limit = min(tuning.words_per_plan, BLOCK - candidates)
+    tally, far = board.tally, board.sites >= tuning.prefetch_from
+    while tally.steps < tally.epoch_end and rarer_unsatisfied(tally):
+        if tally.cursor >= tally.limit:
+            _plan(board, tuning)
         sample_through(board, 1.0 / tally.unsatisfied)
+        if must_return(board):
+            return
         # Constant flags give each case a loop of its own, free of the others' registers.
-        if pooled and far:
-            _burst(board, end, limit, candidates, True, True)
-        elif pooled:
-            _burst(board, end, limit, candidates, True, False)
+        if tally.is_pooled and far:
+            _burst(board, True, True)
+        elif tally.is_pooled:
+            _burst(board, True, False)
         else:
-            _burst(board, end, limit, candidates, False, far)
+            _burst(board, False, far)
         if tally.untouched:
             touch_around(board, tally.last_blue)
             touch_around(board, tally.last_red)
@@ -189,7 +195,6 @@ def advance(
 ) -> Progress:
     """Run whole epochs until `stop` steps are made or the lattice is frozen."""
     board = make_board(memory, size, neighborhood)
-    while board.tally.steps < stop and rarer_unsatisfied(board.tally):
+    while enter_epoch(board, stop):
         _run_epoch(board, Tuning(*tuning))
-    write_sample(board, 0.0)
-    return progress(board.tally)
+    return leave(board)

@@ -31,17 +31,27 @@ TALLY = np.dtype(
         ("last_blue", "i8"),  # the sites of the last swap that may have touched one
         ("last_red", "i8"),
         ("samples", "i8"),
-        ("filming", "i8"),  # whether each sample also keeps the lattice
+        ("frames", "i8"),  # the kernel returns once it has more samples than this
+        ("until", "f8"),
+        ("reached_until", "?"),
+        ("is_tracked", "?"),
+        ("restart_steps", "i8"),
+        ("restart_samples", "i8"),
+        ("epoch_end", "i8"),  # in steps; 0 between epochs
         # Sums restart in every epoch, so that small terms are never added to a large total.
         ("epoch_time", "f8"),
         ("epoch_energy_integral", "f8"),
         ("time", "f8"),
         ("energy_integral", "f8"),
         ("cursor", "i8"),  # the next unused random word
+        ("limit", "i8"),  # the word at which to plan anew; 0 before an epoch's first plan
+        ("candidates", "i8"),  # the fewest words to examine in a step
+        ("is_pooled", "?"),
         ("blues", "i8"),
         ("pooled_blues", "i8"),
         ("pooled_reds", "i8"),
-    ]
+    ],
+    align=True,
 )
 
 
@@ -61,7 +71,7 @@ class Arrays(NamedTuple):
     words: np.ndarray
     grid: np.ndarray
     samples: np.ndarray
-    film: np.ndarray
+    restart: np.ndarray
 
 
 class Board(NamedTuple):
@@ -76,7 +86,7 @@ class Board(NamedTuple):
     words: Pointer
     grid: Pointer
     samples: Pointer
-    film: Pointer
+    restart: Pointer
     size: int
     sites: int
     neighborhood: tuple[int, ...]  # as long as the neighborhood, which makes that part of the type
@@ -84,7 +94,7 @@ class Board(NamedTuple):
 
 @numba.njit(inline="always")  # a real call would return a copy of the tally
 def make_board(memory: tuple[np.ndarray, ...], size: int, neighborhood: tuple[int, ...]) -> Board:
-    tally, sites, untouched, table, pool, generator, words, grid, samples, film = memory
+    tally, sites, untouched, table, pool, generator, words, grid, samples, restart = memory
     return Board(
         record_at(pointer(tally), 0),
         pointer(sites),
@@ -95,7 +105,7 @@ def make_board(memory: tuple[np.ndarray, ...], size: int, neighborhood: tuple[in
         pointer(words),
         pointer(grid),
         pointer(samples),
-        pointer(film),
+        pointer(restart),
         size,
         size * size,
         neighborhood,

@@ -2,24 +2,44 @@
 
 Pools and unused random words are dropped there, so a realization that stops and resumes at the end
 of an epoch goes on exactly as one that does not. Every sweep ends an epoch, hence every cap does.
+
+The kernel also returns within an epoch, for a frame and at `until`. All that the epoch needs is in
+the tally, so the next call goes on as if it had not.
 """
 
+import numpy as np
+
 from hpc_schelling.kernel import pools
-from hpc_schelling.kernel.board import Board
+from hpc_schelling.kernel.board import Board, Progress, progress, rarer_unsatisfied
 from hpc_schelling.kernel.generator import BLOCK
 from hpc_schelling.kernel.primitives import jitted
-from hpc_schelling.kernel.sampling import write_sample
+from hpc_schelling.kernel.restart import keep_restart
+from hpc_schelling.kernel.sampling import must_return, sample_between_epochs, write_sample
 
 LONGEST_EPOCH = 2**23  # steps; bounds the wait for a stop on large lattices
 
 
 @jitted
-def begin_epoch(board: Board) -> int:
-    """Returns the step count at which it ends."""
-    board.tally.cursor = BLOCK
-    into_sweep = board.tally.steps % board.sites
+def enter_epoch(board: Board, stop: int) -> bool:
+    """Begin an epoch, unless one is under way. Returns False if the kernel is to return instead."""
+    tally = board.tally
+    if must_return(board) or tally.epoch_end:
+        return not must_return(board)
+    sample_between_epochs(board)
+    if must_return(board) or not rarer_unsatisfied(tally):
+        return False
+    if tally.until < np.inf:
+        keep_restart(board)
+    if tally.time >= tally.until:
+        write_sample(board, 0.0)
+        tally.reached_until = True
+    if tally.reached_until or tally.steps >= stop:
+        return False
+    tally.cursor, tally.limit, tally.is_pooled = BLOCK, 0, False
+    into_sweep = tally.steps % board.sites
     end = min((into_sweep // LONGEST_EPOCH + 1) * LONGEST_EPOCH, board.sites)
-    return board.tally.steps - into_sweep + end
+    tally.epoch_end = tally.steps - into_sweep + end
+    return True
 
 
 @jitted
@@ -29,6 +49,12 @@ def end_epoch(board: Board) -> None:
     tally.time += tally.epoch_time
     tally.energy_integral += tally.epoch_energy_integral
     tally.epoch_time = tally.epoch_energy_integral = 0.0
-    while board.grid[tally.samples] <= tally.time:
+    tally.epoch_end = 0
+
+
+@jitted
+def leave(board: Board) -> Progress:
+    """Sample the present, unless `until` has been sampled or the call goes on after a frame."""
+    if not must_return(board):
         write_sample(board, 0.0)
-        tally.samples += 1
+    return progress(board.tally)

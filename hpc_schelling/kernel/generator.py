@@ -11,6 +11,7 @@ from numba.core.cgutils import alloca_once_value, for_range
 from hpc_schelling.kernel.primitives import Pointer, as_uint64, inlined, jitted, operation, rarely
 
 LANES = 8
+STATE_WORDS = 4 * LANES
 BLOCK = 1024  # 32-bit words made at once
 LOW_HALF = 0xFFFFFFFF
 _WORDS_PER_ROUND = 2 * LANES

@@ -4,10 +4,9 @@ import numpy as np
 
 from hpc_schelling.kernel import cells
 from hpc_schelling.kernel.board import Board, Progress, make_board, neighbors, progress
-from hpc_schelling.kernel.epochs import end_epoch
 from hpc_schelling.kernel.generator import BLOCK, below, warm_up
 from hpc_schelling.kernel.primitives import choose, jitted
-from hpc_schelling.kernel.sampling import count_cells, write_sample
+from hpc_schelling.kernel.sampling import count_cells, sample_between_epochs, write_sample
 
 
 @jitted
@@ -53,7 +52,6 @@ def prepare(
     memory: tuple[np.ndarray, ...],
     size: int,
     neighborhood: tuple[int, ...],
-    is_tracked: bool,
     is_new: bool,
     to_red: int,
     to_blue: int,
@@ -67,11 +65,12 @@ def prepare(
         _flip_at_random(board, to_red, to_blue)
     _mark_edge(board)
     _classify(board)
-    if is_tracked:
+    if board.tally.is_tracked:
         for site in range(board.sites):
             is_satisfied = board.cells[site] < cells.UNSATISFIED
             board.untouched[site] = is_satisfied and (is_new or board.untouched[site] != 0)
             board.tally.untouched += board.untouched[site]
-    end_epoch(board)
+    if is_new:
+        sample_between_epochs(board)
     write_sample(board, 0.0)
     return progress(board.tally)

@@ -22,9 +22,6 @@ def write_sample(board: Board, wait: float) -> None:
         sample.census[0, like] = count_cells(board, IS_RED | RED_NEIGHBORS, z - like)
         sample.census[1, like] = count_cells(board, IS_RED | RED_NEIGHBORS, IS_RED | like)
     sample.untouched = tally.untouched
-    if tally.filming:
-        for site in range(board.sites):
-            board.film[tally.samples * board.sites + site] = board.cells[site] & IS_RED != 0
     # Each swap has added N_u × 1/N_u to the first integral.
     sample.unsatisfied_integral = tally.steps + tally.unsatisfied * wait
     sample.energy_integral = tally.energy_integral + (
@@ -34,14 +31,31 @@ def write_sample(board: Board, wait: float) -> None:
 
 @inlined
 def next_sample_time(board: Board) -> float:
-    """Measured from the start of the epoch."""
-    return board.grid[board.tally.samples] - board.tally.time
+    """The next grid time or `until`, measured from the start of the epoch."""
+    return min(board.grid[board.tally.samples], board.tally.until) - board.tally.time
+
+
+@inlined
+def must_return(board: Board) -> bool:
+    """At `until`, and whenever Python has to take a frame before the lattice changes."""
+    return board.tally.reached_until or board.tally.samples > board.tally.frames
+
+
+@jitted
+def sample_between_epochs(board: Board) -> None:
+    tally = board.tally
+    while board.grid[tally.samples] <= min(tally.time, tally.until):
+        write_sample(board, 0.0)
+        tally.samples += 1
 
 
 @jitted
 def sample_through(board: Board, lifetime: float) -> None:
-    """Sample every grid time that falls within the present state's `lifetime`."""
+    """Sample every grid time, and `until`, if it falls within the present state's `lifetime`."""
     tally = board.tally
     while tally.epoch_time + lifetime > next_sample_time(board):
         write_sample(board, next_sample_time(board) - tally.epoch_time)
+        if board.grid[tally.samples] > tally.until:
+            tally.reached_until = True
+            return
         tally.samples += 1

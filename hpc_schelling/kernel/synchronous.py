@@ -12,16 +12,15 @@ from hpc_schelling.kernel.board import (
     Progress,
     counts_after,
     make_board,
-    progress,
     rarer_unsatisfied,
     swap,
     touch_around,
 )
 from hpc_schelling.kernel.cells import NEEDS_POOL, POOLED, UNSATISFIED
-from hpc_schelling.kernel.epochs import begin_epoch, end_epoch
+from hpc_schelling.kernel.epochs import end_epoch, enter_epoch, leave
 from hpc_schelling.kernel.generator import below
 from hpc_schelling.kernel.primitives import jitted
-from hpc_schelling.kernel.sampling import sample_through, write_sample
+from hpc_schelling.kernel.sampling import must_return, sample_through
 
 
 @jitted
@@ -49,6 +48,8 @@ def _step(board: Board) -> None:
     pairs = rarer_unsatisfied(tally)
     lifetime = pairs / tally.unsatisfied
     sample_through(board, lifetime)
+    if must_return(board):
+        return
     tally.steps += pairs
     tally.epoch_time += lifetime
     tally.epoch_energy_integral += tally.energy * lifetime
@@ -72,16 +73,24 @@ def _step(board: Board) -> None:
                     touch_around(board, site)
 
 
+@jitted
+def _run_epoch(board: Board) -> None:
+    tally = board.tally
+    if not tally.is_pooled:
+        pools.fill(board)
+        tally.is_pooled = True
+    while tally.steps < tally.epoch_end and rarer_unsatisfied(tally):
+        _step(board)
+        if must_return(board):
+            return
+    end_epoch(board)
+
+
 def advance(
     memory: tuple[np.ndarray, ...], size: int, neighborhood: tuple[int, ...], stop: int
 ) -> Progress:
     """Run whole epochs until at least `stop` swaps are made or the lattice is frozen."""
     board = make_board(memory, size, neighborhood)
-    while board.tally.steps < stop and rarer_unsatisfied(board.tally):
-        end = begin_epoch(board)
-        pools.fill(board)
-        while board.tally.steps < end and rarer_unsatisfied(board.tally):
-            _step(board)
-        end_epoch(board)
-    write_sample(board, 0.0)
-    return progress(board.tally)
+    while enter_epoch(board, stop):
+        _run_epoch(board)
+    return leave(board)

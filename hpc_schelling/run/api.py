@@ -16,6 +16,7 @@ from hpc_schelling.job.paths import as_path
 from hpc_schelling.job.plain import one
 from hpc_schelling.job.section import MAX_REALIZATIONS
 from hpc_schelling.model.clock import TIME_GRID
+from hpc_schelling.model.start import unpack
 from hpc_schelling.run.choices import MAX_LOCAL_RANKS, WRITERS
 from hpc_schelling.run.computing import worker
 from hpc_schelling.run.computing.campaign import Settings, run_campaign
@@ -120,8 +121,9 @@ def simulate(
     (ensemble,) = job.ensembles
     index = _argument("index", index, lambda n: values.whole_number(n, 0, MAX_REALIZATIONS - 1))
 
-    realization = worker.begin(job.seed, ensemble, index, film)
-    while not worker.advance_slice(realization, ensemble.max_steps):
+    frames: dict[int, bytes] = {}
+    realization = worker.begin(job.seed, ensemble, index)
+    while not worker.advance_slice(realization, ensemble, frames.__setitem__ if film else None):
         pass  # in slices, so that Ctrl-C is heard
     state = realization.state()
     times = len(state.samples) - 1
@@ -131,6 +133,7 @@ def simulate(
         for name, column in layout.columns(ensemble).items()
     }
     if film:
-        variables["lattice"] = (("time", "row", "column"), realization.film.view(np.int8), {})
+        lattices = np.array([unpack(frame, ensemble.size) for frame in frames.values()], np.int8)
+        variables["lattice"] = (("time", "row", "column"), lattices, {})
     attributes = {**layout.group_attributes(ensemble), "seed": job.seed, "index": index}
     return xr.Dataset(variables, {"time": TIME_GRID[:times]}, attributes)

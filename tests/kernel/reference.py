@@ -67,19 +67,22 @@ def _transitions(codes, blues, reds, synchronous):
     return sparse.csr_array((chances, (targets, sources)), shape=(len(codes),) * 2)
 
 
-def naive_outcomes(rule, size, sweeps, count, seed):
+def naive_outcomes(rule, size, sweeps, count, seed, until=np.inf):
     """Many lattices side by side, each recounted in full at every step."""
     random, sites, rows = np.random.default_rng(seed), size * size, np.arange(count)
     colors = random.permuted(np.tile(np.arange(sites) < sites // 2, (count, 1)), axis=1)
     steps, time, integral = np.zeros((3, count))
+    stopped = np.zeros(count, bool)
     for step in range(sweeps * sites + 1):
         unhappy, energy = recount(colors.reshape(count, size, size), rule)
         unhappy = unhappy.reshape(count, sites)
         sides = (unhappy & ~colors, unhappy & colors)
         alive = sides[0].any(1) & sides[1].any(1)
-        if step == sweeps * sites or not alive.any():
+        if step == sweeps * sites or not (alive & ~stopped).any():
             return np.column_stack([~alive, unhappy.sum(1), energy, steps, time, integral])
+        lifetime = (alive & ~stopped) / np.maximum(unhappy.sum(1), 1)
+        stopped |= time + lifetime > until
+        lifetime, moves = np.minimum(lifetime, until - time), alive & ~stopped
         for side in sides:
-            colors[rows, (side * random.uniform(1, 2, side.shape)).argmax(1)] ^= alive
-        lifetime = alive / np.maximum(unhappy.sum(1), 1)
-        steps, time, integral = steps + alive, time + lifetime, integral + lifetime * energy
+            colors[rows, (side * random.uniform(1, 2, side.shape)).argmax(1)] ^= moves
+        steps, time, integral = steps + moves, time + lifetime, integral + lifetime * energy

@@ -7,7 +7,7 @@ from scipy import stats
 
 from hpc_schelling.kernel.realization import Realization
 from hpc_schelling.model.rules import ALL_RULES, Model
-from hpc_schelling.model.start import OWN_LATTICE, Start, pack
+from hpc_schelling.model.start import OWN_LATTICE, Start, pack, unpack
 from tests.kernel.paths import PATHS
 from tests.kernel.reference import exact_means, naive_outcomes, recount
 
@@ -22,11 +22,11 @@ def model_of(rule, **settings):
     return Model.from_rule(rule, neighborhood, **settings)
 
 
-def outcomes(model, size, sweeps, count, path):
+def outcomes(model, size, sweeps, count, path, until=None):
     rows = []
     for index in range(count):
         realization = Realization.begin(model, size, Start(), f"{size} {path} {index}")
-        realization.advance(sweeps * size * size, PATHS[path])
+        realization.advance(sweeps * size * size, PATHS[path], until=until)
         state, (blues, reds, energy) = realization.state(), realization.running_counts
         integral = state.samples[-1]["energy_integral"]
         rows.append((state.frozen, blues + reds, energy, state.steps, state.time, integral))
@@ -95,9 +95,17 @@ def test_other_sizes_match_a_naive_simulation(rule, size):
         assert_agrees(sample, naive.mean(0), naive.var(0) / len(naive))
 
 
+@pytest.mark.parametrize(("rule", "size", "until"), [("00011", 5, 1.7), ("01001", 4, 0.45)])
+def test_the_state_at_until_matches_a_naive_simulation(rule, size, until):
+    naive = naive_outcomes(rule, size, 1, 3000, seed=2, until=until)
+    sample = outcomes(model_of(rule), size, 1, 3000, "default", until)
+    assert (sample[:, 4] == until).mean() > 0.3
+    assert_agrees(sample, naive.mean(0), naive.var(0) / len(naive))
+
+
 @pytest.mark.parametrize("path", PATHS)
 def test_the_first_pair_is_uniform_and_independent(path):
-    # With ten unsatisfied agents the first step ends at t = 0.1, which is the second grid time.
+    # With ten unsatisfied agents the first step ends at t = 0.1.
     random = np.random.default_rng(0)
     while True:
         lattice = random.integers(0, 2, (5, 5), np.uint8)
@@ -106,9 +114,9 @@ def test_the_first_pair_is_uniform_and_independent(path):
             break
     start, pairs = Start(OWN_LATTICE, 0, pack(lattice)), Counter()
     for seed in map(str, range(20_000)):
-        realization = Realization.begin(Model.from_rule("01101"), 5, start, seed, film=True)
-        realization.advance(1, PATHS[path])
-        pairs[tuple(np.flatnonzero(realization.film[1] != lattice))] += 1
+        realization = Realization.begin(Model.from_rule("01101"), 5, start, seed)
+        realization.advance(1, PATHS[path], until=0.1)
+        pairs[tuple(np.flatnonzero(unpack(realization.state().lattice, 5) != lattice))] += 1
     assert len(pairs) == 3 * 7
     assert all(unhappy.flat[list(pair)].all() for pair in pairs)
     assert stats.chisquare(list(pairs.values())).pvalue > 1e-4

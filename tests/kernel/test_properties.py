@@ -1,5 +1,3 @@
-from fractions import Fraction
-
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -8,30 +6,11 @@ from hypothesis import strategies as st
 from hpc_schelling.kernel.epochs import LONGEST_EPOCH
 from hpc_schelling.kernel.realization import Realization
 from hpc_schelling.model.clock import TIME_GRID
-from hpc_schelling.model.rules import ALL_RULES, NEIGHBORHOODS, UPDATES, Model
-from hpc_schelling.model.start import Start, unpack
+from hpc_schelling.model.rules import ALL_RULES, UPDATES, Model
+from hpc_schelling.model.start import unpack
 from tests.kernel.paths import PATHS
 from tests.kernel.reference import recount
-
-quick = settings(max_examples=150, deadline=None, derandomize=True, database=None)
-sizes, seeds, tunings = st.integers(3, 23), st.integers(0, 99), st.sampled_from([*PATHS.values()])
-
-
-@st.composite
-def models(draw):
-    neighborhood = draw(st.sampled_from(list(NEIGHBORHOODS)))
-    digits = len(NEIGHBORHOODS[neighborhood]) + 1
-    rules = st.text("01", min_size=digits, max_size=digits)
-    share, update = Fraction(draw(st.integers(1, 9)), 10), draw(st.sampled_from(UPDATES))
-    return Model(draw(rules), draw(rules), neighborhood, share, update)
-
-
-def begin(model, size, seed=0, **options):
-    return Realization.begin(model, size, Start(), str(seed), **options)
-
-
-def comparable(state):
-    return state._replace(samples=state.samples.tobytes())
+from tests.kernel.support import begin, comparable, filmed, models, quick, seeds, sizes, tunings
 
 
 @quick
@@ -78,9 +57,8 @@ def test_tracking_does_not_change_the_trajectory(model, size, seed, tuning):
 @settings(quick, max_examples=40)
 @given(sizes, seeds)
 def test_energy_is_monotone_where_the_paper_says_so(rule, sign, size, seed):
-    realization = begin(Model.from_rule(rule), size, seed, film=True)
-    realization.advance(10 * size * size)
-    assert (sign * np.diff(recount(realization.film, rule)[1]) >= 0).all()
+    film = filmed(begin(Model.from_rule(rule), size, seed), size, 10 * size * size)
+    assert (sign * np.diff(recount(film, rule)[1]) >= 0).all()
 
 
 @pytest.mark.parametrize("update", UPDATES)
@@ -90,9 +68,8 @@ def test_untouched_agents_are_those_never_seen_unsatisfied(update, path):
     seen_some = 0
     for seed in range(300):
         model = Model.from_rule(ALL_RULES[seed % 32], update=update)
-        realization = begin(model, 3, seed, track_disturbed=True, film=True)
-        realization.advance(9, PATHS[path])
-        film = realization.film[: np.searchsorted(TIME_GRID, 0.5, side="right")]
+        realization = begin(model, 3, seed, track_disturbed=True)
+        film = filmed(realization, 3, 9, PATHS[path])[: np.searchsorted(TIME_GRID, 0.5, "right")]
         never = ~np.logical_or.accumulate(recount(film, model.rule)[0])
         counts = realization.state().samples["untouched"][: len(film)]
         assert counts.tolist() == never.sum(axis=(1, 2)).tolist()

@@ -32,8 +32,8 @@ def steps_made(monkeypatch):
     """The swaps that runs in this process make, slice by slice."""
     made, advance = [], worker.advance_slice
 
-    def counting(realization, max_steps):
-        before, ended = realization.steps, advance(realization, max_steps)
+    def counting(realization, *rest):
+        before, ended = realization.steps, advance(realization, *rest)
         made.append(realization.steps - before)
         return ended
 

@@ -11,7 +11,7 @@ from collections import defaultdict
 import numpy as np
 
 from hpc_schelling.job.ensemble import Ensemble, Job
-from hpc_schelling.kernel.realization import Realization
+from hpc_schelling.kernel.realization import OnFrame, Realization
 from hpc_schelling.run.computing import ledger
 from hpc_schelling.storage import records
 from hpc_schelling.storage.folder import OutputFolder
@@ -22,15 +22,19 @@ from hpc_schelling.storage.slots import FRAME_BYTES, Slot
 SLICE_STEPS = 2**20  # between looks at the clock: some tens of milliseconds
 
 
-def begin(seed: int, ensemble: Ensemble, index: int, film: bool = False) -> Realization:
+def begin(seed: int, ensemble: Ensemble, index: int) -> Realization:
     text, tracked = ensemble.seed_text(seed, index), ensemble.track_disturbed
-    return Realization.begin(ensemble.model, ensemble.size, ensemble.start, text, tracked, film)
+    return Realization.begin(ensemble.model, ensemble.size, ensemble.start, text, tracked)
 
 
-def advance_slice(realization: Realization, max_steps: int) -> bool:
+def advance_slice(
+    realization: Realization, ensemble: Ensemble, on_frame: OnFrame | None = None
+) -> bool:
     """Returns whether the realization has ended."""
-    realization.advance(min(realization.steps + SLICE_STEPS, max_steps))
-    return realization.frozen or realization.steps >= max_steps
+    stop = min(realization.steps + SLICE_STEPS, ensemble.max_steps)
+    realization.advance(stop, until=ensemble.until, on_frame=on_frame)
+    is_capped = realization.steps >= ensemble.max_steps
+    return realization.frozen or realization.reached_until or is_capped
 
 
 class Worker(threading.Thread):
@@ -105,7 +109,7 @@ class Worker(threading.Thread):
 
         now, has_ended = started, False
         while not has_ended:
-            has_ended = advance_slice(realization, ensemble.max_steps)
+            has_ended = advance_slice(realization, ensemble)
             before, now = now, time.monotonic()
             self._account(position, steps, realization.steps, has_ended, now - before)
             steps, is_stopping = realization.steps, self._is_stopping
