@@ -5,12 +5,13 @@ import os
 import shutil
 import subprocess
 import sys
+import tarfile
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, redirect_stderr
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import h5py
 
@@ -19,12 +20,66 @@ from hpc_schelling import run_job
 COMMAND = [sys.executable, "-m", "hpc_schelling"]
 MPIRUN = shutil.which("mpirun", path=Path(sys.executable).parent) or "mpirun"
 BENCHMARKS = Path(__file__).parent
+TODAY = BENCHMARKS.parent
+RELEASE = "74a1a94"
 
 
 @contextmanager
 def scratch() -> Iterator[Path]:
     with tempfile.TemporaryDirectory(prefix="schelling-bench-") as folder:
         yield Path(folder)
+
+
+@contextmanager
+def released_tree() -> Iterator[Path]:
+    """The released package, taken from git's history into a temporary folder."""
+    command = ["git", "-C", str(TODAY), "archive", RELEASE, "hpc_schelling"]
+    done = subprocess.run(command, capture_output=True)
+    if done.returncode:
+        sys.exit(f"this needs a clone that has commit {RELEASE}: {done.stderr.decode().strip()}")
+    with scratch() as folder, tarfile.open(fileobj=io.BytesIO(done.stdout)) as archive:
+        archive.extraction_filter = getattr(tarfile, "data_filter", None)
+        archive.extractall(folder)
+        yield folder
+
+
+class Side(NamedTuple):
+    tree: Path  # holds the package to use: `TODAY`, or a `released_tree`
+    arguments: Sequence[object]  # of `python`
+
+
+class Outcome(NamedTuple):
+    seconds: float  # of processor time
+    printed: str
+
+
+def side_by_side(*sides: Side) -> list[Outcome]:
+    """Run all at once on one core, so that the machine's drift affects them alike."""
+    core = max(os.sched_getaffinity(0))
+    with scratch() as folder:
+        children = []
+        for number, (tree, arguments) in enumerate(sides):
+            out, err = (folder / f"{number}.{name}" for name in ("out", "err"))
+            with out.open("w") as stdout, err.open("w") as stderr:
+                child = subprocess.Popen(
+                    [sys.executable, *map(str, arguments)],
+                    stdin=subprocess.DEVNULL,
+                    stdout=stdout,
+                    stderr=stderr,
+                    cwd=folder,
+                    env={**os.environ, "PYTHONPATH": str(tree)},
+                    preexec_fn=lambda: os.sched_setaffinity(0, {core}),
+                )
+            children.append(child)
+        ends = [os.wait4(child.pid, 0) for child in children]
+        outcomes = []
+        for number, (child, (_, status, usage)) in enumerate(zip(children, ends, strict=True)):
+            child.returncode = os.waitstatus_to_exitcode(status)
+            if child.returncode:
+                raise RuntimeError((folder / f"{number}.err").read_text())
+            printed = (folder / f"{number}.out").read_text()
+            outcomes.append(Outcome(usage.ru_utime + usage.ru_stime, printed))
+        return outcomes
 
 
 def timed_run(section: dict[str, Any], seed: int = 1, **options: Any) -> tuple[float, int]:
