@@ -105,6 +105,7 @@ def simulate(
     defects: int = 0,
     track_disturbed: bool = False,
     film: bool = False,
+    until: float | str | None = None,
 ) -> "xr.Dataset":
     """Run one lattice: the very one that a job with this seed has at this index.
 
@@ -115,6 +116,7 @@ def simulate(
     section = {"rules": rule, "sizes": size, "realizations": 1, "sweeps": sweeps, "update": update}
     section |= {"neighborhood": neighborhood, "red_fractions": red_fraction, "start": start}
     section |= {"defects": defects, "track_disturbed": track_disturbed}
+    section |= {} if until is None else {"until": until}
     job = job_from_table({"seed": seed, "ensemble": section}, Path())
     if len(job.ensembles) > 1:
         raise InputError("one lattice takes one rule and one size; use a job for more")
