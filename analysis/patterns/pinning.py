@@ -1,0 +1,130 @@
+"""Do the satisfied minority agents pin the walls of 01011 and 11010?
+
+    python analysis/patterns/pinning.py out/patterns
+
+Each lattice runs to t = 100 and goes on in four arms. All four are stopped at every grid time and
+begun again with new random numbers.
+
+    sham      nothing is changed
+    cleared   the minority pairs inside the domains are removed at every stop
+    planted   their number is tripled at the first stop
+    shaved    the pairs stay, and the teeth on the walls are removed at every stop
+
+The test was fixed before it was run. If pairs are what slows the growth, clearing them brings the
+late slope of ln ℓ against ln t back to ½, and planting lowers it. The idea is refuted if the 95%
+interval says that clearing closes less than half of the gap between the sham's slope and ½.
+The fourth arm tries a rival idea, which pictures of the walls suggested, by the same measure.
+"""
+
+import argparse
+import itertools
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import treatments
+
+from hpc_schelling import simulate
+from hpc_schelling.analysis.estimators.spatial import domain_length, nearby_correlations
+from hpc_schelling.analysis.estimators.verdicts import Outcome, within
+from hpc_schelling.averaging.means import Mean, slope_weights
+from hpc_schelling.model.clock import TIME_GRID
+
+IS_STAGGERED = {"01011": False, "11010": True}
+ARMS = ("sham", "cleared", "planted", "shaved")
+FIRST_TIME = 100
+LATE = 0.125  # the slope is taken from this share of the last time on
+FREE_EXPONENT = 0.5
+ANSWERS = {Outcome.YES: "supported", Outcome.NO: "refuted", Outcome.UNDECIDED: "not enough data"}
+
+
+def treated(arm: str, phase: np.ndarray, time: float, random: np.random.Generator) -> np.ndarray:
+    if arm == "cleared":
+        return treatments.without_pairs(phase)
+    if arm == "shaved":
+        return treatments.without_teeth(phase)
+    if arm == "planted" and time == FIRST_TIME:
+        return treatments.with_more_pairs(phase, random)
+    return phase
+
+
+def observed(phase: np.ndarray) -> dict[str, float]:
+    """ℓ is that of the lattice without its pairs, so that removing them does not itself move it."""
+    pairs, teeth = treatments.pairs_and_teeth(phase)
+    length = domain_length(nearby_correlations(phase ^ pairs))
+    return {"length": length, "pairs": pairs.mean(), "teeth": teeth.mean()}
+
+
+def one_lattice(rule: str, size: int, index: int, last_time: float) -> pd.DataFrame:
+    """A row for each arm and time, as seen before that time's treatment."""
+    sign = treatments.odd_sites(size) & IS_STAGGERED[rule]
+    random = np.random.default_rng([int(rule, 2), index])
+
+    def advanced(start: str | np.ndarray, duration: float) -> np.ndarray:
+        run = simulate(rule, size, start=start, until=duration, seed=random.integers(2**31))
+        return run["final_lattice"].values.astype(np.uint8) ^ sign
+
+    common = advanced("random", FIRST_TIME)
+    times = TIME_GRID[(TIME_GRID >= FIRST_TIME) & (last_time >= TIME_GRID)]
+    rows = []
+    for arm in ARMS:
+        phase = common
+        rows.append({"arm": arm, "time": times[0]} | observed(phase))
+        for time, later in itertools.pairwise(times):
+            phase = advanced(treated(arm, phase, time, random) ^ sign, later - time)
+            rows.append({"arm": arm, "time": later} | observed(phase))
+    return pd.DataFrame(rows).assign(rule=rule, lattice=index)
+
+
+def late_slopes(rows: pd.DataFrame) -> pd.DataFrame:
+    """Of one rule: a row for each lattice and a column for each arm."""
+    late = rows[rows.time >= LATE * rows.time.max()]
+    logs = np.log(late.pivot(index=["lattice", "arm"], columns="time", values="length"))
+    log_time = np.log(logs.columns.to_numpy(float))
+    return (logs @ slope_weights(log_time, np.ones(len(log_time)))).unstack()
+
+
+def findings(data: pd.DataFrame) -> pd.DataFrame:
+    """Differences are taken lattice by lattice, since the arms share their start."""
+    found = []
+    for rule, rows in data.groupby("rule"):
+        slopes = late_slopes(rows)
+        for arm in ARMS:
+            last = rows[(rows.arm == arm) & (rows.time == rows.time.max())]
+            gain = slopes[arm] - slopes["sham"]
+            beyond_half = Mean.of((gain - (FREE_EXPONENT - slopes["sham"]) / 2).to_numpy())
+            verdict = ANSWERS[within(beyond_half, 0, np.inf).outcome]
+            found.append(
+                {"rule": rule, "arm": arm, "late slope": _shown(slopes[arm], 3)}
+                | {"less sham": _shown(gain, 3) if arm != "sham" else ""}
+                | {"last ℓ": _shown(last.length, 1), "in pairs, %": _shown(100 * last.pairs, 3)}
+                | {"as the cause": verdict if arm in ("cleared", "shaved") else ""}
+            )
+    return pd.DataFrame(found)
+
+
+def _shown(values: pd.Series, digits: int) -> str:
+    mean = Mean.of(values.to_numpy())
+    return f"{mean.value:.{digits}f} ± {mean.error:.{digits}f}"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("folder", type=Path, help="for pinning.csv")
+    parser.add_argument("--size", type=int, default=512, help="even")
+    parser.add_argument("--lattices", type=int, default=16)
+    parser.add_argument("--until", type=float, default=8000)
+    arguments = parser.parse_args()
+    if arguments.size % 2 or arguments.lattices < 1 or arguments.until < 2 * FIRST_TIME:
+        parser.error(f"needs an even size, a lattice, and to go on to t = {2 * FIRST_TIME}")
+    arguments.folder.mkdir(parents=True, exist_ok=True)
+    data = pd.concat(
+        one_lattice(rule, arguments.size, index, arguments.until)
+        for rule, index in itertools.product(IS_STAGGERED, range(arguments.lattices))
+    )
+    data.to_csv(arguments.folder / "pinning.csv", index=False)
+    print(findings(data).to_string(index=False))
+
+
+if __name__ == "__main__":
+    main()
