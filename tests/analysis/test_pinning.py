@@ -38,7 +38,7 @@ def test_a_serrated_wall_is_at_rest_and_shaving_makes_it_flat():
     flat = Start("segregated").lattice(16)
     flat[3, 4:6] = 1
     serrated = flat.copy()
-    serrated[7, 1::2] = 1
+    serrated[7, ::2] = 1
     assert simulate("01011", 16, start=serrated)["final_rho_u"] == 0
     assert simulate("11010", 16, start=serrated ^ treatments.odd_sites(16))["final_rho_u"] == 0
     assert (treatments.without_teeth(serrated) == flat).all()
