@@ -1,7 +1,8 @@
-"""Means and shares with their errors. Realizations are independent, so these are the plain ones."""
+"""Means and shares of independent realizations, their intervals, and when to trust those."""
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,10 @@ CONFIDENCE = 0.95
 UPPER_TAIL = (1 + CONFIDENCE) / 2
 FEWEST_FOR_ERROR = 3
 FEWEST_RELIABLE = 5
+FEWEST_OF_KINDS = 40
+MOST_SKEW = 0.6  # k far values among many give 1/√k, so beyond this the error rests on two
+# A kind that is expected 3 times is missed by 1 sample in 20, and an interval reaches two errors.
+MISSED_PER_ERROR = 1.5
 
 
 class Mean(NamedTuple):
@@ -23,13 +28,27 @@ class Mean(NamedTuple):
     shortfall: float = 1.0  # the interval can be trusted with this many times the realizations
 
     @classmethod
-    def of(cls, values: np.ndarray) -> "Mean":
-        count = len(values)
-        if count < FEWEST_FOR_ERROR:
-            value = float(values.mean()) if count else math.nan
-            return cls(value, math.nan, count, shortfall=FEWEST_RELIABLE / max(count, 1))
-        error = float(values.std(ddof=1)) / math.sqrt(count)
-        return cls(float(values.mean()), error, count, 0.0, max(FEWEST_RELIABLE / count, 1.0))
+    def of(cls, values: np.ndarray, gap: float | None = None) -> "Mean":
+        """`gap` is how far off a rare kind of realization may lie, if that is known. 0: none does.
+
+        No sample shows what it has missed, so the error is at least the shift that this may cause.
+        """
+        count, fewest = len(values), FEWEST_OF_KINDS if gap else FEWEST_RELIABLE
+        value = float(values.sum()) / count if count else math.nan
+        shortfall = max(fewest / max(count, 1), 1.0)
+        if count < FEWEST_FOR_ERROR or math.isnan(value):
+            return cls(value, math.nan, count, 0.0, max(shortfall, 2.0))
+        deviations = values - value
+        squares = deviations * deviations
+        spread = float(squares.sum())
+        error = math.sqrt(spread / (count * (count - 1)))
+        if gap and count >= fewest and (floor := MISSED_PER_ERROR * gap / count) > error:
+            error, spread = floor, floor**2 * count * (count - 1)
+        is_rounding = error <= 1e-13 * abs(value)
+        skew = 0.0 if is_rounding else float((squares * deviations).sum()) / spread**1.5
+        if gap is None and abs(skew) > MOST_SKEW:
+            shortfall = max(shortfall, (2 * skew / MOST_SKEW) ** 2)
+        return cls(value, error, count, skew, shortfall)
 
     @classmethod
     def sum(cls, weights: Sequence[float] | np.ndarray, means: Sequence["Mean"]) -> "Mean":
@@ -52,8 +71,11 @@ class Mean(NamedTuple):
 
     @property
     def interval(self) -> tuple[float, float]:
-        reach = self.error * float(special.stdtrit(self.samples - 1, UPPER_TAIL))
-        return self.value - reach, self.value + reach
+        """Student's, lengthened on the side of the long tail by the Cornish–Fisher term."""
+        t = _student(self.samples)
+        lean = self.skew * (2 * t * t + 1) / 6
+        below, above = t + max(-lean, 0), t + max(lean, 0)
+        return self.value - below * self.error, self.value + above * self.error
 
     def p_value(self, allowance: float = 0.0) -> float:
         """Student's test that the true mean is within `allowance` of zero."""
@@ -64,6 +86,11 @@ class Mean(NamedTuple):
 
     def minus(self, other: "Mean") -> "Mean":
         return Mean.sum((1, -1), (self, other))
+
+
+@lru_cache(maxsize=4096)
+def _student(samples: int) -> float:
+    return float(special.stdtrit(samples - 1, UPPER_TAIL))
 
 
 def share_interval(hits: float, count: float) -> tuple[float, float]:

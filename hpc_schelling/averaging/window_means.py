@@ -1,11 +1,15 @@
 """Each realization's exact time-weighted means over the window."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from hpc_schelling.averaging.window import Window
+from hpc_schelling.model.rules import RED
+
+GREATEST_ENERGY = 2  # of a checkerboard, or with Moore's neighborhood, of stripes
 
 
 class WindowMeans(NamedTuple):
@@ -18,6 +22,8 @@ class WindowMeans(NamedTuple):
     rho_u_drift: np.ndarray  # the window's second half less its first
     energy_drift: np.ndarray
     shares: np.ndarray  # of agents, by like neighbors
+    size: np.ndarray  # L
+    order: np.ndarray  # 0 at the energy of a shuffled lattice, and 1 at the least or the greatest
 
     @classmethod
     def joined(cls, parts: Sequence["WindowMeans"]) -> "WindowMeans":
@@ -46,7 +52,8 @@ def window_means(
             after_end = total + final * (edges - end)
             a, b, c = np.where(edges < end, block[f"{name}_integral"][rows, columns], after_end)
             reduced[name] = np.where(takes_final | (end <= start), final, (c - a) / (stop - start))
-            reduced[f"{name}_drift"] = (c - b) / (stop - middle) - (b - a) / (middle - start)
+            drift = (c - b) / (stop - middle) - (b - a) / (middle - start)
+            reduced[f"{name}_drift"] = np.where(takes_final | (end <= start), 0.0, drift)
 
     # Censuses are not integrated, so these are means of the few samples in the window.
     inside = (start[:, None] <= time) & (time <= np.minimum(stop, end)[:, None])
@@ -55,4 +62,16 @@ def window_means(
     counts = np.einsum("rt,rtck->rk", inside.astype(np.int64), block["agents"])
     counts += has_final[:, None] * block["final_agents"].sum(axis=1)
     reduced["shares"] = counts / ((inside.sum(axis=1) + has_final)[:, None] * sites)
-    return WindowMeans(**reduced)
+    reduced["size"] = np.full(len(end), math.isqrt(sites), np.uint16)
+    return WindowMeans(**reduced, order=_order(reduced["energy"], block["final_agents"], sites))
+
+
+def _order(energy: np.ndarray, agents: np.ndarray, sites: int) -> np.ndarray:
+    bonds = (agents.shape[2] - 1) / 2
+    red_share = float(agents[:1, RED].sum()) / sites
+    shuffled = -bonds * (1 - 2 * red_share) ** 2
+    return np.where(
+        energy < shuffled,
+        (shuffled - energy) / max(shuffled + bonds, 1e-9),
+        (energy - shuffled) / (GREATEST_ENERGY - shuffled),
+    ).astype(np.float32)
