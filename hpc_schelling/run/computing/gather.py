@@ -145,7 +145,7 @@ class _Gathering:
         outgoing = defaultdict(list)
         for slot in np.unique(pieces["slot"]).tolist():
             here = pieces[pieces["slot"] == slot]
-            payloads = Slot(self._folder, slot).read(here)
+            payloads = Slot(self._folder, slot).read(here, is_own=True)
             cuts = np.searchsorted(here["number"], edges).tolist()
             for writer in np.flatnonzero(np.diff(cuts)).tolist():
                 part = slice(cuts[writer], cuts[writer + 1])

@@ -1,13 +1,12 @@
 """The ranks of a run and the messages between them.
 
-MPI's blocking calls spin on a core, so everything here is a non-blocking call and a sleep. With no
-MPI there is one rank, and the same methods work.
+Only the root talks to every rank. Each of the others has a few times log N peers, since over TCP
+each peer costs a socket. With no MPI there is one rank, and the same methods work.
 """
 
 import atexit
 import pickle
 import sys
-import time
 import traceback
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -17,10 +16,10 @@ from typing import Any, TypeVar
 import numpy as np
 
 from hpc_schelling.errors import InputError, RunError
+from hpc_schelling.run.computing.wires import Mailbox, parts, sleep_on, transfer
 from hpc_schelling.run.site import launcher
 
 ROOT = 0
-LONGEST_NAP = 0.005
 Value = TypeVar("Value")
 
 
@@ -93,45 +92,56 @@ class World:
         self.rank: int = communicator.rank if communicator else ROOT
         self.size: int = communicator.size if communicator else 1
         self.is_root = self.rank == ROOT
-        self._sending: list[Any] = []
+        self._mailbox = Mailbox(communicator)
         self._to_self: list[Any] = []
 
     def exchange(self, outgoing: dict[int, Any]) -> dict[int, Any]:
-        """Every rank gives its values by destination, and gets those for it by source."""
+        """Every rank gives its values by destination, and gets those for it by source.
+
+        A value hops by 1, 2, 4, ... ranks, as the bits of its distance say (Bruck's algorithm).
+        """
         if self.size == 1:
             return outgoing
-        pickled = {rank: pickle.dumps(outgoing[rank], 5) for rank in sorted(outgoing)}
-        sent, received = np.zeros((2, self.size), np.int64)
-        sent[list(pickled)] = [len(data) for data in pickled.values()]
-        _sleep_on(self.communicator.Ialltoall(sent, received))
-        outbox, inbox = b"".join(pickled.values()), memoryview(bytearray(received.sum()))
-        _sleep_on(self.communicator.Ialltoallv([outbox, sent.tolist()], [inbox, received.tolist()]))
-        starts = np.cumsum(received) - received
-        sources = np.flatnonzero(received).tolist()
-        return {source: pickle.loads(inbox[starts[source] :]) for source in sources}
+        rank, size = self.rank, self.size
+        held = {(rank, destination): value for destination, value in outgoing.items()}
+        for hop in (1 << bit for bit in range((size - 1).bit_length())):
+            leaving = {way: held.pop(way) for way in list(held) if (way[1] - rank) % size & hop}
+            (arrived,) = self._transfer({(rank + hop) % size: leaving}, [(rank - hop) % size])
+            held.update(arrived)
+        return {source: held[source, rank] for source, _ in sorted(held)}
 
     def gather(self, value: Value) -> list[Value]:
         """Empty except on the root."""
-        return list(self.exchange({ROOT: value}).values())
+        if self.is_root:
+            return [value, *self._transfer({}, range(1, self.size))]
+        return self._transfer({ROOT: value}, [])
 
     def scatter(self, values: Sequence[Value]) -> Value:
-        return self.exchange(dict(enumerate(values)) if self.is_root else {})[ROOT]
+        if not self.is_root:
+            return self._transfer({}, [ROOT])[0]
+        self._transfer({rank: values[rank] for rank in range(1, self.size)}, [])
+        return values[ROOT]
+
+    def _transfer(self, outgoing: dict[int, Any], sources: Sequence[int]) -> list[Any]:
+        pickled = {rank: pickle.dumps(value, 5) for rank, value in outgoing.items()}
+        return [pickle.loads(data) for data in transfer(self.communicator, pickled, sources)]
 
     def broadcast(self, value: Any) -> Any:
         if self.size == 1:
             return value
         data = bytearray(pickle.dumps(value, 5) if self.is_root else b"")
         length = np.array([len(data)])
-        _sleep_on(self.communicator.Ibcast(length, ROOT))
+        sleep_on(self.communicator.Ibcast(length, ROOT))
         data = data if self.is_root else bytearray(int(length[0]))
-        _sleep_on(self.communicator.Ibcast(data, ROOT))
+        for part in parts(data):
+            sleep_on(self.communicator.Ibcast(part, ROOT))
         return value if self.is_root else pickle.loads(data)
 
     def any(self, flag: bool) -> bool:
         count = np.array([int(flag)])
         total = count.copy()
         if self.size > 1:
-            _sleep_on(self.communicator.Iallreduce(count, total))
+            sleep_on(self.communicator.Iallreduce(count, total))
         return bool(total[0])
 
     @contextmanager
@@ -174,25 +184,14 @@ class World:
         if destination == self.rank:
             self._to_self.append(message)
         else:
-            self._sending.append(self.communicator.isend(message, destination))
+            self._mailbox.send(destination, pickle.dumps(message, 5))
 
     def receive(self) -> Iterator[Any]:
         """The messages that have arrived, in the order in which each sender sent them."""
         while self._to_self:
             yield self._to_self.pop(0)
         if self.size > 1:
-            self._sending = [request for request in self._sending if not request.Test()]
-            # A first probe may do no more than make the library look at the network.
-            while message := self.communicator.improbe() or self.communicator.improbe():
-                yield message.recv()
+            yield from map(pickle.loads, self._mailbox.receive())
 
     def flush(self) -> None:
-        while self._sending:
-            _sleep_on(self._sending.pop())
-
-
-def _sleep_on(request: Any) -> None:
-    started = time.monotonic()
-    # A collective advances only one stage per test.
-    while not any(request.Test() for _ in range(4)):
-        time.sleep(min((time.monotonic() - started) / 8, LONGEST_NAP))
+        self._mailbox.flush()
