@@ -5,6 +5,7 @@ is replaced at each checkpoint. It holds the one in progress and the journal's l
 journal that has lost its end from one that was killed while growing.
 """
 
+import errno
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -12,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hpc_schelling.errors import RunError
-from hpc_schelling.storage import frames
+from hpc_schelling.storage import frames, views
 from hpc_schelling.storage.files import replacing, sync, writing
 from hpc_schelling.storage.folder import OutputFolder
 from hpc_schelling.storage.records import ENTRY, LOCATED, Record
@@ -54,17 +55,22 @@ class Slot:
 
     def survey(self, *, verify: bool) -> Survey:
         """What the slot holds. It changes nothing, so it is safe while a run writes."""
+        views.refresh(self.head, self.journal)
         head, journal = self._scan(verify)
         entries = np.concatenate((journal.entries, head.entries))
         return Survey(entries, self._complaints(head, journal))
 
-    def recover(self, *, expected: bool) -> Survey:
+    def recover(self, *, expected: bool, patience: views.Patience | None = None) -> Survey:
         """Leave all that is sound in a clean journal, where any rank may read it.
 
-        `expected` says that an earlier run is known to have made the files.
+        `expected` says that an earlier run is known to have made the files. Slots that one rank
+        recovers in a row should share their `patience`.
         """
-        head, journal = self._scan(verify=True)
-        complaints = self._complaints(head, journal) if expected else []
+        for _ in (patience or views.Patience()).looks(self.head, self.journal):
+            head, journal = self._scan(verify=True)
+            complaints = self._complaints(head, journal) if expected else []
+            if not complaints:
+                break
         sound_past_end = (journal.entries["offset"] >= journal.end).any()
         if journal.has_holes or not journal.exists or sound_past_end:
             with replacing(self.journal) as file:
@@ -76,9 +82,10 @@ class Slot:
         self.commit([record for batch in _batches(self.head, head.entries) for record in batch])
         return Survey(frames.scan(self.journal, self.number, verify=False).entries, complaints)
 
-    def read(self, entries: np.ndarray) -> list[bytes]:
-        """The payloads of entries in the journal."""
-        return _payloads(self.journal, entries)
+    def read(self, entries: np.ndarray, *, is_own: bool = False) -> list[bytes]:
+        """The payloads of entries in the journal. One that another rank wrote may be late."""
+        patience = views.Patience(None if is_own else views.LATEST_SECONDS)
+        return _payloads(self.journal, entries, patience)
 
     def _scan(self, verify: bool) -> tuple[frames.Contents, frames.Contents]:
         # The head first, so that a journal that grows meanwhile is never shorter than it says.
@@ -103,16 +110,21 @@ class Slot:
         return complaints
 
 
-def _payloads(path: Path, entries: np.ndarray) -> list[bytes]:
-    try:
-        with path.open("rb") as file:
-            places = entries[["offset", "length", "checksum"]].tolist()
-            payloads = [frames.read_payload(file, *place) for place in places]
-    except OSError as error:
-        raise RunError(f"cannot read {path}: {error.strerror}; run again") from None
-    if None in payloads:
-        raise RunError(f"{path} is damaged; run again to compute what it has lost")
-    return [payload for payload in payloads if payload is not None]
+def _payloads(path: Path, entries: np.ndarray, patience: views.Patience) -> list[bytes]:
+    places = entries[["offset", "length", "checksum"]].tolist()
+    for _ in patience.looks(path):
+        try:
+            with path.open("rb") as file:
+                payloads = [frames.read_payload(file, *place) for place in places]
+        except OSError as error:
+            fault = f"cannot read {path}: {error.strerror}; run again"
+            if error.errno not in (errno.ENOENT, errno.ESTALE):
+                break
+        else:
+            if None not in payloads:
+                return [payload for payload in payloads if payload is not None]
+            fault = f"{path} is damaged; run again to compute what it has lost"
+    raise RunError(fault)
 
 
 def _batches(path: Path, entries: np.ndarray) -> Iterator[list[Record]]:
@@ -120,4 +132,5 @@ def _batches(path: Path, entries: np.ndarray) -> Iterator[list[Record]]:
     for frame in np.unique(frame_of):
         batch = entries[frame_of == frame]
         fields = batch[list(ENTRY.names or ())].tolist()
-        yield [Record(*pair) for pair in zip(fields, _payloads(path, batch), strict=True)]
+        payloads = _payloads(path, batch, views.Patience())
+        yield [Record(*pair) for pair in zip(fields, payloads, strict=True)]

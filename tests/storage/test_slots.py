@@ -3,7 +3,7 @@ import zlib
 import pytest
 
 from hpc_schelling import InputError
-from hpc_schelling.storage import frames, records
+from hpc_schelling.storage import frames, records, views
 from hpc_schelling.storage.folder import OutputFolder
 from hpc_schelling.storage.slots import Slot
 
@@ -15,7 +15,8 @@ def record(index, until=0.0):
 
 
 @pytest.fixture
-def slot(tmp_path):
+def slot(tmp_path, monkeypatch):
+    monkeypatch.setattr(views, "DOUBT_SECONDS", 0)
     (tmp_path / "checkpoints").mkdir()
     slot = Slot(OutputFolder(tmp_path), 0)
     slot.recover(expected=False)
