@@ -11,7 +11,9 @@ import numpy as np
 
 from hpc_schelling.errors import InputError
 from hpc_schelling.job.ensemble import Job
+from hpc_schelling.job.paths import as_path
 from hpc_schelling.storage.folder import OutputFolder
+from hpc_schelling.storage.handles import link_names, open_unshared
 from hpc_schelling.storage.layout import FORMAT, FORMAT_VERSION
 
 if TYPE_CHECKING:
@@ -38,7 +40,7 @@ class Results(NamedTuple):
 @contextmanager
 def read_results(source: str | os.PathLike[str]) -> Iterator[Results]:
     """Open an output folder's results, or a results file, or say what is wrong with it."""
-    path = Path(source)
+    path = as_path(source)
     if path.is_dir():
         path = OutputFolder(path).results
     with open_hdf5(path) as file:
@@ -47,11 +49,10 @@ def read_results(source: str | os.PathLike[str]) -> Iterator[Results]:
 
 def open_results(source: str | os.PathLike[str]) -> "xr.DataTree":
     """Open an output folder, or a results file, lazily: one child of the tree per ensemble."""
-    import xarray as xr
+    from hpc_schelling.storage.tree import open_tree  # xarray is slow to import
 
     with read_results(source) as results:
-        path = results.path
-    return xr.open_datatree(path, engine="h5netcdf", driver_kwds={"locking": False})
+        return open_tree(results.path, {ensemble.name for ensemble in results.job.ensembles})
 
 
 def finished_job(folder: OutputFolder) -> Job | None:
@@ -95,7 +96,7 @@ def _open_unlocked(path: Path) -> h5py.File:
         # HDF5 refuses a second handle with other flags, and the caller may hold one.
         if "locking" not in str(error):
             raise
-        return h5py.File(path, "r")
+        return open_unshared(path)
 
 
 def _checked_job(path: Path, file: h5py.File) -> Job:
@@ -108,8 +109,8 @@ def _checked_job(path: Path, file: h5py.File) -> Job:
                 "hpc-schelling reads; upgrade hpc-schelling"
             )
         job = Job.from_json(file.attrs["job"])
-        if lost := [ensemble.name for ensemble in job.ensembles if ensemble.name not in file]:
-            raise KeyError(f"no group {lost[0]}")
+        if lost := {ensemble.name for ensemble in job.ensembles}.difference(link_names(file)):
+            raise KeyError(f"no group {min(lost)}")
     except InputError:
         raise
     except (OSError, RuntimeError, KeyError, ValueError) as error:
