@@ -16,7 +16,7 @@ from hpc_schelling.analysis.sources.pooling import pooling_remarks, sources_in
 from hpc_schelling.analysis.tables.catalog import TABLES, table_named
 from hpc_schelling.analysis.tables.cells import listed
 from hpc_schelling.analysis.tables.collapse import collapse
-from hpc_schelling.analysis.tables.curves import ensemble_curves
+from hpc_schelling.analysis.tables.curves import sweeps_dataset, time_dataset
 from hpc_schelling.analysis.tables.realizations import realization_table
 from hpc_schelling.analysis.tables.summary import Summary, summarize
 from hpc_schelling.analysis.tables.table import Printed, Row, flattened
@@ -103,14 +103,17 @@ class Analysis:
         """A row for each realization: its means over the window, and its end."""
         return realization_table(self._summary(model, size))
 
-    def curves(self, model: str, size: int) -> "xr.Dataset":
-        """ρ_u(t), E(t) and P_s(t). `model` is the rule, or the column of that name in a table."""
-        return ensemble_curves(self._summary(model, size))
+    def curves(self, model: str, size: int, against: str = "time") -> "xr.Dataset":
+        """ρ_u(t), E(t) and P_s(t), or P_s alone against "sweeps".
+
+        `model` is the rule, or the column of that name in a table.
+        """
+        datasets = {"time": time_dataset, "sweeps": sweeps_dataset}
+        return datasets[arguments.choice(against, datasets, "axis")](self._summary(model, size))
 
     def collapse(self, model: str, observable: str = "energy", power: float = 2) -> "xr.Dataset":
         """All of a model's sizes against t/L**power, with the attribute `spread`."""
-        if (observable := str(one(observable))) not in (known := ("rho_u", "energy", "survival")):
-            raise InputError(f"no observable `{observable}`; {suggestion(observable, known)}")
+        observable = arguments.choice(observable, ("rho_u", "energy", "survival"), "observable")
         curves = [self.curves(model, size) for size in self._family(model)]
         return collapse(curves, observable, arguments.real_number(power, "power"))
 
@@ -132,16 +135,17 @@ class Analysis:
         )
 
     def export(self, folder: PathLike) -> None:
-        """Write analysis.json, each table that has rows as CSV and LaTeX, and curves.csv."""
+        """Write analysis.json, each table with rows as CSV and LaTeX, and the curves as CSV."""
         target, everything = as_path(one(folder)), self.to_dict()
         with export.writing_into(target):
             export.write_json(target, everything)
             for name, table in TABLES.items():
                 if rows := self.rows(name):
                     export.write_table(target, table, rows)
-            export.write_curves(target, map(ensemble_curves, self._each_summary()))
+            export.write_curves(target, self.summaries())
 
-    def _each_summary(self) -> Iterator[Summary]:
+    def summaries(self) -> Iterator[Summary]:
+        """For the package's own output, and not public. The files stay open meanwhile."""
         with held_open(self._files):
             yield from self._summaries
 

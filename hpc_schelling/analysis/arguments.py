@@ -11,6 +11,7 @@ from hpc_schelling.averaging.window import Window
 from hpc_schelling.errors import InputError
 from hpc_schelling.job.paths import as_path
 from hpc_schelling.job.plain import one, plain
+from hpc_schelling.job.values import suggestion
 
 PathLike: TypeAlias = str | os.PathLike[str]
 Paths: TypeAlias = PathLike | Iterable[PathLike]
@@ -80,6 +81,12 @@ def real_number(given: Any, what: str) -> float:
     if not (isinstance(value, int | float) and math.isfinite(value)):
         raise InputError(f"`{what}` must be one number, not {value!r}")
     return value
+
+
+def choice(given: Any, known: Iterable[str], what: str) -> str:
+    if (name := str(one(given))) not in known:
+        raise InputError(f"no {what} `{name}`; {suggestion(name, list(known))}")
+    return name
 
 
 def _label(given: Any) -> Any:

@@ -146,7 +146,7 @@ def test_variants_are_neither_mixed_nor_mirrored_and_scans_find_transitions(tmp_
 def test_exports_keep_rules_as_text(analysis, tmp_path):
     analysis.export(tmp_path)
     assert '\n"00001","00001",' in (tmp_path / "averages.csv").read_text()
-    assert r"11000\_checkerboard\_defects1 & 16" in (tmp_path / "stability.tex").read_text()
+    assert r"10001\_checkerboard\_defects1 & 16" in (tmp_path / "stability.tex").read_text()
     curves = pd.read_csv(tmp_path / "curves.csv", dtype={"model": str})
     first = pick(curves, model="00111", size=64, population="all", time=0)
     assert first["rho_u"] == pytest.approx(0.3125, abs=4 * first["rho_u_error"])

@@ -4,8 +4,6 @@ import numpy as np
 import pytest
 
 from hpc_schelling.analysis.estimators.power_law import fit_power_law
-from hpc_schelling.analysis.tables.curves import kaplan_meier
-from hpc_schelling.analysis.tables.transitions import locate_crossings
 from hpc_schelling.averaging.means import Mean, holm, share_interval
 
 SIZES = (32, 64, 128, 256)
@@ -36,14 +34,6 @@ def test_averages_of_few_and_of_skewed_realizations(random):
 @pytest.mark.parametrize("truth", [0.04, 0.3, 0.9])
 def test_survival_at_the_cap(random, truth):
     assert_covers(truth, [share_interval(hits, 200) for hits in random.binomial(200, truth, 4000)])
-
-
-def test_survival_curves_under_censoring(random):
-    times, intervals = np.array([0.3, 1.0, 1.6]), []
-    for _ in range(1500):
-        lifetime, cap = random.exponential(1, 200), random.uniform(0.5, 3, 200)
-        intervals.append(kaplan_meier(np.minimum(lifetime, cap), lifetime < cap, times)[1:])
-    assert_covers(np.exp(-times), intervals)
 
 
 @pytest.mark.parametrize(("count", "trials"), [(30, 1500), (900, 600)])
@@ -81,16 +71,6 @@ def test_a_plateau_with_one_unsettled_size_gets_no_exponent(random):
     fit = fit_power_law({n: level * random.normal(1, 0.05, 30) for n, level in levels.items()})
     assert np.isnan(fit.exponent)
     assert "local slopes disagree" in fit.reason
-
-
-def test_transitions_are_located_within_their_errors(random):
-    x, misses = np.linspace(0.1, 0.5, 21), []
-    for truth in random.uniform(0.25, 0.35, 300):
-        survivors = random.binomial(60, 1 / (1 + np.exp((truth - x) / 0.02)))
-        ((_, _, place, error),) = locate_crossings(x, survivors, np.full(21, 60))
-        misses.append((place - truth) / error)
-    assert abs(np.mean(misses)) < 0.2
-    assert 0.6 < np.std(misses) < 1.1
 
 
 def test_holm_on_a_worked_example():

@@ -7,16 +7,20 @@ import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from hpc_schelling.analysis.tables.curves import (
+    CURVE_POPULATIONS,
+    curves_of,
+    survival_by_sweeps,
+    survival_variables,
+)
+from hpc_schelling.analysis.tables.summary import Summary
 from hpc_schelling.analysis.tables.table import Row, Table
 from hpc_schelling.errors import InputError
-
-if TYPE_CHECKING:
-    import xarray as xr
 
 _LATEX = {"\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}", "<": "$<$", ">": "$>$"}
 
@@ -59,11 +63,27 @@ def write_table(folder: Path, table: Table, rows: list[Row]) -> None:
     (folder / f"{table.name}.tex").write_text(_tabular(header, lines, notes), encoding="utf-8")
 
 
-def write_curves(folder: Path, curves: Iterable["xr.Dataset"]) -> None:
-    by_ensemble = {
-        (each.attrs["model"], each.attrs["size"]): each.to_dataframe() for each in curves
-    }
-    _write_csv(pd.concat(by_ensemble, names=["model", "size"]).reset_index(), folder / "curves.csv")
+def write_curves(folder: Path, summaries: Iterable[Summary]) -> None:
+    """curves.csv is against t, and survival.csv against sweeps."""
+    by_time, by_sweeps = [], []
+    for summary in summaries:
+        labels = {name: summary.labels[name] for name in ("model", "size")}
+        curves, alive = curves_of(summary), survival_by_sweeps(summary)
+        axes = {"population": np.array(CURVE_POPULATIONS, object)[:, None], "time": curves.time}
+        by_time.append(labels | axes | curves.variables())
+        by_sweeps.append(labels | {"sweeps": alive.clock} | survival_variables(alive))
+    _write_csv(_long_table(by_time), folder / "curves.csv")
+    _write_csv(_long_table(by_sweeps), folder / "survival.csv")
+
+
+def _long_table(ensembles: list[dict[str, Any]]) -> pd.DataFrame:
+    """Each ensemble's columns are broadcast together. One that it lacks is NaN."""
+    columns: dict[str, list[np.ndarray]] = {name: [] for each in ensembles for name in each}
+    for each in ensembles:
+        arrays = np.broadcast_arrays(*(each.get(name, np.nan) for name in columns))
+        for pieces, array in zip(columns.values(), arrays, strict=True):
+            pieces.append(array.ravel())
+    return pd.DataFrame({name: np.concatenate(pieces) for name, pieces in columns.items()})
 
 
 def _write_csv(table: pd.DataFrame, path: Path) -> None:

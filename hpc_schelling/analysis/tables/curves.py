@@ -1,70 +1,109 @@
 """ρ_u(t), E(t) and the survival probability of one ensemble."""
 
-import warnings
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from hpc_schelling.analysis.sources.source import Source
+from hpc_schelling.analysis.estimators.survival import Survival, survival
 from hpc_schelling.analysis.tables.summary import OBSERVABLES, Summary
-from hpc_schelling.averaging.means import CONFIDENCE, share_interval
+from hpc_schelling.averaging.means import FEWEST_FOR_ERROR
 from hpc_schelling.model.clock import TIME_GRID
 
 if TYPE_CHECKING:
     import xarray as xr
 
+CURVE_POPULATIONS = ("surviving", "all")
+# Some rules freeze within a few hundredths of a sweep.
+_SWEEP_GRID = np.array([float(f"{time / 100:.3g}") for time in TIME_GRID])
 
-def ensemble_curves(summary: Summary) -> "xr.Dataset":
-    import xarray as xr
 
-    end, frozen = summary.ends.time, summary.ends.frozen
+@dataclass(frozen=True)
+class Curves:
+    """`count`, `mean` and `error` are [population, time]. In "all", the frozen keep their state."""
+
+    time: np.ndarray
+    count: np.ndarray
+    mean: dict[str, np.ndarray]  # by observable
+    error: dict[str, np.ndarray]
+    survival: Survival
+    selected: np.ndarray  # true where realizations are missing, and not at random
+
+    def variables(self) -> dict[str, np.ndarray]:
+        """As the Dataset and the CSV file name them."""
+        found: dict[str, np.ndarray] = {}
+        for name in self.mean:
+            found |= {name: self.mean[name], f"{name}_error": self.error[name], "count": self.count}
+        # The released columns keep their places.
+        shares = survival_variables(self.survival)
+        bounds = {name: shares.pop(name) for name in ("survival_least", "survival_most")}
+        return found | shares | {"selected": self.selected} | bounds
+
+
+def curves_of(summary: Summary) -> Curves:
+    ends = summary.ends
     # One time more than was sampled shows where an ensemble that froze came to rest.
-    time = TIME_GRID[: len(summary.source.time) + int(frozen.all())]
-    names = [*OBSERVABLES, *(["disturbed"] if summary.ensemble.track_disturbed else [])]
-    variables: dict[str, tuple[tuple[str, ...], np.ndarray]] = {}
-    for name in names:
-        count, mean, error = _moments(summary.source, name, len(time))
-        variables[name] = (("population", "time"), mean)
-        variables[f"{name}_error"] = (("population", "time"), error)
-        variables.setdefault("count", (("population", "time"), count.astype(int)))
-    for suffix, values in zip(("", "_low", "_high"), kaplan_meier(end, frozen, time), strict=True):
-        variables[f"survival{suffix}"] = (("time",), values)
-    # The cap counts sweeps, so it removes the realizations with high ρ_u first.
-    is_selected = (time > end[~frozen].min(initial=np.inf)) | (not summary.is_complete)
-    variables["selected"] = (("time",), is_selected)
-    return xr.Dataset(variables, {"population": ["surviving", "all"], "time": time}, summary.labels)
-
-
-def _moments(source: Source, name: str, times: int) -> tuple[np.ndarray, ...]:
-    """Count, mean and error [population, time]. In "all", a frozen lattice keeps its last value."""
-    sums = np.zeros((3, 2, times))
-    for block in source.blocks(name, f"final_{name}", "frozen"):
-        running = np.full((len(block[name]), times), np.nan)
-        running[:, : block[name].shape[1]] = block[name]
-        held = np.where(block["frozen"] == 1, block[f"final_{name}"], np.nan)[:, None]
-        for population, values in enumerate((running, np.where(np.isnan(running), held, running))):
-            terms = (~np.isnan(values), values, values**2)
-            sums[:, population] += [np.nansum(term, axis=0) for term in terms]
-    count, total, squares = sums
+    time = TIME_GRID[: len(summary.source.time) + int(ends.frozen.all())]
+    names = [*OBSERVABLES, *["disturbed"] * summary.ensemble.track_disturbed]
+    count, total, squares = _sums(summary, names, len(time))
     with np.errstate(invalid="ignore", divide="ignore"):
         mean = total / count
-        variance = np.maximum(squares / count - mean**2, 0) / np.where(count > 1, count - 1, np.nan)
-    return count, mean, np.sqrt(variance)
+        freedom = np.where(count >= FEWEST_FOR_ERROR, count - 1, np.nan)
+        error = np.sqrt(np.maximum(squares / count - mean**2, 0) / freedom)
+    # The cap counts sweeps, so it removes the realizations with high ρ_u first.
+    alive = survival(time, ends.time, ends.frozen, summary.missing)
+    return Curves(
+        time,
+        count[0].astype(int),
+        dict(zip(names, mean, strict=True)),
+        dict(zip(names, error, strict=True)),
+        alive,
+        np.isnan(alive.estimate),
+    )
 
 
-def kaplan_meier(end: np.ndarray, frozen: np.ndarray, time: np.ndarray) -> tuple[np.ndarray, ...]:
-    """The share not yet frozen at each time, and its interval. Reaching the cap is censoring."""
-    from scipy import stats
+def survival_by_sweeps(summary: Summary) -> Survival:
+    """Exact up to the cap, unless `until` stopped a realization before it."""
+    ends = summary.ends
+    last = ends.sweeps.max(initial=0)
+    clock = _SWEEP_GRID[: np.searchsorted(_SWEEP_GRID, last) + 1].copy()
+    if not ends.frozen.all():
+        clock[-1] = last
+    return survival(clock, ends.sweeps, ends.frozen, summary.missing)
 
-    if not len(end):
-        return (np.full(len(time), np.nan),) * 3
-    estimate = stats.ecdf(stats.CensoredData.right_censored(end, ~frozen)).sf
-    survival = estimate.evaluate(time)
-    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
-        interval = estimate.confidence_interval(CONFIDENCE, method="log-log")
-    low, high = interval.low.evaluate(time), interval.high.evaluate(time)
-    # Greenwood's variance vanishes at 1 and 0, where the plain binomial interval takes over.
-    for k in np.flatnonzero((survival == 1) | (survival == 0)):
-        witnesses = int((frozen | (end >= time[k])).sum())
-        low[k], high[k] = share_interval(survival[k] * witnesses, witnesses)
-    return survival, low, high
+
+def survival_variables(alive: Survival) -> dict[str, np.ndarray]:
+    bounds = {"low": alive.low, "high": alive.high, "least": alive.least, "most": alive.most}
+    return {"survival": alive.estimate} | {f"survival_{key}": v for key, v in bounds.items()}
+
+
+def time_dataset(summary: Summary) -> "xr.Dataset":
+    import xarray as xr
+
+    curves, axes = curves_of(summary), ("population", "time")
+    variables = {name: (axes[-v.ndim :], v) for name, v in curves.variables().items()}
+    coordinates = {"population": list(CURVE_POPULATIONS), "time": curves.time}
+    return xr.Dataset(variables, coordinates, dict(summary.labels))
+
+
+def sweeps_dataset(summary: Summary) -> "xr.Dataset":
+    import xarray as xr
+
+    alive = survival_by_sweeps(summary)
+    variables = {name: ("sweeps", values) for name, values in survival_variables(alive).items()}
+    return xr.Dataset(variables, {"sweeps": alive.clock}, dict(summary.labels))
+
+
+def _sums(summary: Summary, names: list[str], times: int) -> np.ndarray:
+    """Of the powers 0, 1 and 2 of the values, as [power, observable, population, time]."""
+    sums = np.zeros((3, len(names), 2, times))
+    for block in summary.source.blocks("frozen", *names, *(f"final_{name}" for name in names)):
+        for k, name in enumerate(names):
+            running = np.full((len(block[name]), times), np.nan)
+            running[:, : block[name].shape[1]] = block[name]
+            held = np.where(block["frozen"] == 1, block[f"final_{name}"], np.nan)[:, None]
+            values = np.stack([running, np.where(np.isnan(running), held, running)])
+            is_known = ~np.isnan(values)
+            values[~is_known] = 0
+            sums[:, k] += [term.sum(axis=1) for term in (is_known, values, values**2)]
+    return sums

@@ -5,8 +5,10 @@ import math
 import numpy as np
 from scipy import special
 
+from hpc_schelling.analysis.estimators.verdicts import interval_within, within
 from hpc_schelling.analysis.sources.source import Columns
 from hpc_schelling.analysis.tables.cells import NOTHING, measured, number
+from hpc_schelling.analysis.tables.naming import Naming, tally, tentative_doubt
 from hpc_schelling.analysis.tables.summary import Summary
 from hpc_schelling.analysis.tables.table import Row, Table
 from hpc_schelling.averaging.means import Mean, share_interval
@@ -15,33 +17,71 @@ from hpc_schelling.model.rules import Model
 
 STABLE_SHARE = 0.9  # of realizations that lose every defect
 UNSTABLE_RESEMBLANCE = 0.5
+SPREADING = 0.02  # growth of the energy's distance from the start, over the last decade of t
 
 
 def _row(summary: Summary) -> Row:
-    """How a start other than a random one ends."""
     ensemble, count = summary.ensemble, summary.completed
     start = ensemble.start.lattice(ensemble.size)
     blocks = summary.source.blocks("final_overlap", "final_agents")
     resemblances = np.concatenate([_resemblances(block, ensemble.model, start) for block in blocks])
     resemblance, healed = Mean.of(resemblances), int((resemblances == 1).sum())
     low, high = share_interval(healed, count)
-    if not (summary.is_complete and ensemble.start.defects):
-        verdict = None
-    elif healed >= STABLE_SHARE * count:
-        verdict = "stable"
-    else:
-        verdict = "unstable" if resemblance.value < UNSTABLE_RESEMBLANCE else "keeps defects"
+    naming = _naming(summary, resemblances, start)
     return {
         **summary.labels,
         "realizations": count,
         "fixed_point": not unsatisfied_sites(start, ensemble.model).any(),
-        "stability": verdict,
+        "stability": naming.name,
         "healed": healed / count if count else math.nan,
         "healed_low": low,
         "healed_high": high,
         "resemblance": resemblance.value,
         "resemblance_error": resemblance.error,
+        "reliable": naming.is_decided,
+        "reason": naming.reason,
     }
+
+
+def _naming(summary: Summary, resemblances: np.ndarray, start: np.ndarray) -> Naming:
+    if not summary.is_complete:
+        return Naming(None, "incomplete")
+    if not summary.ensemble.start.defects:
+        return Naming(None, "needs `defects`")
+    count, is_healed = summary.completed, resemblances == 1
+    healed = int(is_healed.sum())
+    heals = interval_within(healed / count, share_interval(healed, count), STABLE_SHARE, math.inf)
+    if healed >= STABLE_SHARE * count:
+        return Naming.of("stable", heals, is_unanimous=healed == count)
+
+    melts = within(Mean.of(resemblances), -math.inf, UNSTABLE_RESEMBLANCE)
+    if melts.answer is None:  # values from 0 to 1 scatter no more than a share of their mean does
+        total = float(resemblances.clip(0, 1).sum())
+        interval = share_interval(total, count)
+        melts = interval_within(total / count, interval, -math.inf, UNSTABLE_RESEMBLANCE)
+    is_melted = resemblances < UNSTABLE_RESEMBLANCE
+    if resemblances.mean() < UNSTABLE_RESEMBLANCE:
+        return Naming.of("unstable", melts, is_unanimous=bool(is_melted.all()))
+    if change := _change_at_the_end(summary, is_healed, start):
+        return Naming(None, f"defects still {change}; needs a longer run")
+    is_unanimous = not (is_healed | is_melted).any()
+    return Naming.of("keeps defects", heals, melts, is_unanimous=is_unanimous)
+
+
+def _change_at_the_end(summary: Summary, is_healed: np.ndarray, start: np.ndarray) -> str | None:
+    """Defects that are kept must be neither on their way out, nor spreading."""
+    ends, model = summary.ends, summary.ensemble.model
+    if not (running := ~ends.frozen & ~is_healed).any():
+        return None
+    healed_late = (is_healed & (ends.sweeps > ends.sweeps[running].min() / 10)).sum()
+    if is_healed.sum() + min(2 * healed_late, running.sum()) >= STABLE_SHARE * summary.completed:
+        return "heal"
+    undisturbed = model.neighbors / 2 - like_neighbors(start, model).mean()
+    now, before = (
+        np.abs(energy[running] - undisturbed).mean()
+        for energy in (ends.energy, summary.earlier_energy())
+    )
+    return "spread" if now > 2 * before + SPREADING else None
 
 
 def _resemblances(block: Columns, model: Model, start: np.ndarray) -> np.ndarray:
@@ -67,11 +107,18 @@ def _resemblances(block: Columns, model: Model, start: np.ndarray) -> np.ndarray
 def _cells(row: Row) -> dict[str, object]:
     return {
         "L": row["size"],
+        "n": row["realizations"],
         "fixed point": "yes" if row["fixed_point"] else "no",
         "stability": row["stability"] or NOTHING,
         "healed": number(row["healed"], ".2f"),
         "resemblance": measured(row, "resemblance"),
+        "note": row["reason"] or NOTHING,
     }
+
+
+def _findings(rows: list[Row]) -> list[str]:
+    disturbed = [row for row in rows if row["defects"]]
+    return [f"Starts with defects: {tally(disturbed, 'stability')}."] if disturbed else []
 
 
 TABLE = Table(
@@ -79,5 +126,7 @@ TABLE = Table(
     "Stability of the starts",
     lambda summaries: [_row(summary) for summary in summaries if not summary.is_shuffled],
     _cells,
+    doubt=tentative_doubt("stability"),
+    findings=_findings,
     if_empty="it needs an ensemble with a `start`",
 )

@@ -61,8 +61,12 @@ class Summary:
         return self.completed - int(np.count_nonzero(self.ends.frozen))
 
     @property
+    def missing(self) -> int:
+        return self.ensemble.realizations - self.completed
+
+    @property
     def is_complete(self) -> bool:
-        return self.completed == self.ensemble.realizations
+        return not self.missing
 
     @property
     def is_shuffled(self) -> bool:
@@ -92,6 +96,15 @@ class Summary:
             for name, mean in means.items()
             if mean.p_value(allowance=1e-9) < DRIFT_SIGNIFICANCE  # rounding is no drift
         }
+
+    def earlier_energy(self) -> np.ndarray:
+        """Of each realization, at the last grid time within a tenth of its own end."""
+        time, found = self.source.time, []
+        for block in self.source.blocks("energy", "end_time", "final_energy"):
+            columns = np.searchsorted(time, block["end_time"] / 10, side="right") - 1
+            sampled = block["energy"][np.arange(len(columns)), columns]
+            found.append(np.where(np.isnan(sampled), block["final_energy"], sampled))
+        return np.concatenate(found)
 
     @cached_property
     def labels(self) -> dict[str, Any]:

@@ -4,123 +4,181 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from hpc_schelling.analysis.tables.cells import measured, with_error
+from hpc_schelling.analysis.estimators.crossings import (
+    Crossing,
+    Shift,
+    crossing_shift,
+    locate_crossings,
+)
+from hpc_schelling.analysis.tables.cells import NOTHING, listed, measured, with_error
 from hpc_schelling.analysis.tables.summary import Summary, model_labels
 from hpc_schelling.analysis.tables.table import Row, Table
-from hpc_schelling.averaging.means import share_interval
 from hpc_schelling.model.rules import HALF
 
-RESAMPLES = 1000
 MIN_POINTS = 3
+SETTLED_SHIFT = 0.005  # in the share of reds
+_REACH = 1.96  # errors, for 95%
 
 
-def scan_labels(summary: Summary) -> dict[str, object]:
-    """Those of the model, but for its share of reds."""
-    ensemble = summary.ensemble
-    labels = model_labels(replace(ensemble, model=replace(ensemble.model, red_fraction=HALF)))
-    del labels["red_fraction"]
-    return labels
+class _Limit(NamedTuple):
+    """What ends a run that does not freeze."""
+
+    sweeps: float
+    until: float
+
+    @classmethod
+    def of(cls, summary: Summary) -> "_Limit":
+        return cls(summary.ensemble.sweeps, summary.ensemble.until or math.inf)
+
+    def covers(self, other: "_Limit") -> bool:
+        return self.sweeps >= other.sweeps and self.until >= other.until
+
+    def survivors(self, line: Sequence[Summary]) -> np.ndarray:
+        """What runs with this limit would have found. Theirs must cover it."""
+        ends = (each.ends for each in line)
+        return np.array(
+            [(~e.frozen | (e.sweeps > self.sweeps) | (e.time > self.until)).sum() for e in ends]
+        )
 
 
-def scans(summaries: Iterable[Summary]) -> dict[str, dict[int, list[Summary]]]:
-    """By model and size, in rising order of size and of the share of reds."""
-    lines = defaultdict(list)
-    for each in sorted(summaries, key=lambda s: (s.ensemble.size, s.ensemble.model.red_fraction)):
-        if each.is_shuffled and each.is_complete:
-            lines[str(scan_labels(each)["model"]), each.ensemble.size].append(each)
-    found: dict[str, dict[int, list[Summary]]] = defaultdict(dict)
-    for (model, size), line in lines.items():
-        if len(line) >= MIN_POINTS:
-            found[model][size] = line
-    return dict(found)
+def scans(summaries: Iterable[Summary]) -> list[list[list[Summary]]]:
+    """For each model a line for each size, in rising order of size and of the share of reds."""
+    found: dict[object, dict[int, list[Summary]]] = defaultdict(lambda: defaultdict(list))
+    for each in sorted(summaries, key=lambda s: (s.ensemble.size, s.labels["red_fraction"])):
+        if each.is_shuffled and each.is_complete and each.completed:
+            model = each.ensemble.model
+            found[model.rule, model.neighborhood, model.update][each.ensemble.size].append(each)
+    return [[line for line in by.values() if len(line) >= MIN_POINTS] for by in found.values()]
 
 
-def _rows(summaries: Iterable[Summary]) -> list[Row]:
+def _rows(summaries: Sequence[Summary]) -> list[Row]:
     rows: list[Row] = []
-    for lines in scans(summaries).values():
+    for lines in scans(summaries):
         smaller: list[Row] = []
-        for line in lines.values():
+        for line in lines:
             found = _transitions(line)
-            for row in found:
-                alike = [other for other in smaller if other["active_side"] == row["active_side"]]
-                before = min(
-                    alike, key=lambda o: abs(o["red_fraction"] - row["red_fraction"]), default=None
-                )
-                row["drift"] = row["red_fraction"] - before["red_fraction"] if before else math.nan
-                row["drift_error"] = (
-                    math.hypot(row["error"], before["error"]) if before else math.nan
-                )
-            rows += found
+            rows += [row | _drift(row, smaller) for row in found]
             smaller = found
     return rows
 
 
+def _drift(row: Row, smaller: list[Row]) -> Row:
+    alike = [other for other in smaller if other["active_side"] == row["active_side"]]
+    if not alike:
+        return {"drift": math.nan, "drift_error": math.nan}
+    before = min(alike, key=lambda other: abs(other["red_fraction"] - row["red_fraction"]))
+    return {
+        "drift": row["red_fraction"] - before["red_fraction"],
+        "drift_error": math.hypot(row["error"], before["error"]),
+    }
+
+
 def _transitions(line: Sequence[Summary]) -> list[Row]:
-    x = np.array([float(each.ensemble.model.red_fraction) for each in line])
-    counts = np.array([each.completed for each in line])
-    survivors = np.array([each.survivors for each in line])
-    rows = []
-    for first, last, location, error in locate_crossings(x, survivors, counts):
-        rises = survivors[last] / counts[last] > 0.5
-        edge = line[last if rises else first].mean("rho_u", "surviving")
-        rows.append(
-            {
-                **scan_labels(line[0]),
-                "size": line[0].ensemble.size,
-                "sweeps": min(each.ensemble.sweeps for each in line[first : last + 1]),
-                "active_side": "above" if rises else "below",
-                "red_fraction": location,
-                "error": error,
-                "edge_rho_u": edge.value,
-                "edge_rho_u_error": edge.error,
-            }
-        )
-    return rows
-
-
-def locate_crossings(
-    x: np.ndarray, survivors: np.ndarray, counts: np.ndarray
-) -> list[tuple[int, int, float, float]]:
-    """Where survival passes ½: the nearest clear point on each side, the place and its error."""
-    low, high = np.array([share_interval(*pair) for pair in zip(survivors, counts, strict=True)]).T
-    side = (low > 0.5).astype(int) - (high < 0.5)
-    random, found = np.random.default_rng(0), []
-    for first, last in pairwise(np.flatnonzero(side).tolist()):
-        if side[first] == side[last]:
+    """Each is judged at the highest limit that all the points around it have reached."""
+    limits = [_Limit.of(each) for each in line]
+    sweeps, untils = ({*values} for values in zip(*limits, strict=True))
+    found: list[Row] = []
+    for limit in sorted((_Limit(s, u) for s in sweeps for u in untils), reverse=True):
+        places = [k for k, theirs in enumerate(limits) if theirs.covers(limit)]
+        if len(points := [line[k] for k in places]) < 2:
             continue
-        span = slice(first, last + 1)
-        survival = survivors[span] / counts[span]
-        redrawn = random.binomial(counts[span], survival, (RESAMPLES, len(survival))) / counts[span]
-        scatter = np.nanstd(_halfway(x[span], redrawn))
-        # A jump between two points may lie anywhere between them.
-        resolution = np.abs(np.diff(survival) * np.diff(x[span])).max() / math.sqrt(12)
-        found.append(
-            (first, last, float(_halfway(x[span], survival)), math.hypot(scatter, resolution))
-        )
-    return found
+        x = np.array([each.labels["red_fraction"] for each in points])
+        counts, survivors = np.array([each.completed for each in points]), limit.survivors(points)
+        crossings = locate_crossings(x, survivors, counts)
+        borders = [-math.inf, *(at.place for at in crossings), math.inf]
+        higher = list(found)
+        for k, at in enumerate(crossings):
+            rises = bool(survivors[at.last] > counts[at.last] / 2)
+            # A higher limit sees the same transition further inside this active stretch.
+            low, high = (x[at.first], borders[k + 2]) if rises else (borders[k], x[at.last])
+            is_known = any(
+                (row["active_side"] == "above") == rises and low <= row["red_fraction"] <= high
+                for row in higher
+            )
+            if not is_known and places[at.last] - places[at.first] == at.last - at.first:
+                earlier = _Limit(limit.sweeps / 10, limit.until / 10).survivors(points)
+                shift = crossing_shift(x, survivors, earlier, counts, at)
+                found.append(_row(points[at.last if rises else at.first], rises, limit, at, shift))
+    return sorted(found, key=lambda row: row["red_fraction"])
 
 
-def _halfway(x: np.ndarray, survival: np.ndarray) -> np.ndarray:
-    """The mean of all the places where the line through the points crosses ½."""
-    left, right = survival[..., :-1], survival[..., 1:]
-    crosses = (left > 0.5) != (right > 0.5)
-    with np.errstate(invalid="ignore", divide="ignore"):
-        places = x[:-1] + np.diff(x) * (0.5 - left) / (right - left)
-        return np.where(crosses, places, 0).sum(-1) / crosses.sum(-1)
+def _row(edge: Summary, rises: bool, limit: _Limit, at: Crossing, shift: Shift) -> Row:
+    ensemble, rho_u = edge.ensemble, edge.mean("rho_u", "surviving")
+    labels = model_labels(replace(ensemble, model=replace(ensemble.model, red_fraction=HALF)))
+    del labels["red_fraction"]
+    settled, reason = _settling(at, shift)
+    return {
+        **labels,
+        "size": ensemble.size,
+        "sweeps": limit.sweeps,
+        "active_side": "above" if rises else "below",
+        "red_fraction": at.place,
+        "error": at.error,
+        "edge_rho_u": rho_u.value,
+        "edge_rho_u_error": rho_u.error,
+        "edge_rho_u_reliable": rho_u.reliable,
+        "until": limit.until if math.isfinite(limit.until) else math.nan,
+        "cap_shift": shift.value,
+        "cap_shift_error": shift.error,
+        "cap_shift_is_bound": shift.is_bound,
+        "settled": settled,
+        "reason": reason,
+    }
+
+
+def _settling(at: Crossing, shift: Shift) -> tuple[bool | None, str | None]:
+    size, reach = abs(shift.value), _REACH * shift.error
+    if size > max(reach, at.error):
+        return False, "still moves with the cap; needs a higher one"
+    if shift.is_bound:
+        return None, "may move with the cap; needs more shares on the frozen side"
+    if size + reach <= SETTLED_SHIFT:
+        return True, None
+    return None, "may move with the cap; needs a finer scan or more realizations"
 
 
 def _cells(row: Row) -> dict[str, object]:
     return {
         "L": row["size"],
+        "sweeps": row["sweeps"],
+        "until": NOTHING if math.isnan(row["until"]) else f"{row['until']:g}",
         "active": row["active_side"],
         "share of reds": with_error(row["red_fraction"], row["error"]),
+        "moved since cap/10": _shift(row),
         "drift from last L": measured(row, "drift"),
         "rho_u at the edge": measured(row, "edge_rho_u"),
+        "note": row["reason"] or "settled",
     }
+
+
+def _shift(row: Row) -> str:
+    return measured(row, "cap_shift") + " or more" * row["cap_shift_is_bound"]
+
+
+def _doubt(row: Row) -> str | None:
+    if not row["settled"]:
+        return "the place holds for this cap only"
+    return None if row["edge_rho_u_reliable"] else "rho_u at the edge needs more survivors"
+
+
+def _findings(rows: list[Row]) -> list[str]:
+    if not rows:
+        return []
+    states = [row["settled"] for row in rows]
+    found = [
+        f"Transitions: {states.count(True)} settled, {states.count(False)} still moving with the "
+        f"cap, {states.count(None)} undecided."
+    ]
+    moving = [
+        f"{row['model']} at L = {row['size']}, near {row['red_fraction']:.3f}, by {_shift(row)}"
+        for row in rows
+        if row["settled"] is False
+    ]
+    return found + [f"Moved since a tenth of the cap: {listed(moving, 2)}."] * bool(moving)
 
 
 TABLE = Table(
@@ -128,5 +186,7 @@ TABLE = Table(
     "Transitions between active and frozen, where survival is 1/2",
     _rows,
     _cells,
-    if_empty="they need a scan of `red_fractions` in which survival crosses 1/2",
+    doubt=_doubt,
+    findings=_findings,
+    if_empty="they need a scan of `red_fractions` with survival clearly above and below 1/2",
 )
