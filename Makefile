@@ -2,7 +2,7 @@ PYTHON ?= python3
 SCHELLING := .venv/bin/hpc-schelling
 RANKS ?= 2
 RUN := .venv/bin/mpiexec -n $(RANKS) $(SCHELLING) run
-ON_EVERY_RANK := --only-mpi -p no:cacheprovider tests/run/test_world.py
+ON_EVERY_RANK := --only-mpi -p no:cacheprovider tests/run/test_world.py tests/run/test_agreement.py
 
 .PHONY: demo test test-slow test-cluster lint bench reproduce
 

@@ -23,9 +23,15 @@ QUICK = {"rules": ["00100", "00011", "00111"], "sizes": [5, 12], "realizations":
 def write_job(path, *sections, seed=11):
     lines = [f"seed = {seed}"]
     for section in sections:
-        lines += ["[[ensemble]]", *(f"{key} = {json.dumps(v)}" for key, v in section.items())]
+        lines += ["[[ensemble]]", *(f"{key} = {_toml(v)}" for key, v in section.items())]
     path.write_text("\n".join(lines) + "\n")
     return path
+
+
+def _toml(value):
+    if isinstance(value, dict):
+        return f"{{ {', '.join(f'{key} = {_toml(v)}' for key, v in value.items())} }}"
+    return json.dumps(value)
 
 
 def command(*words, ranks=None):

@@ -51,7 +51,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.ranks:
         finished = run_on_ranks(arguments.ranks, load_job(job), folder, settings, stopper)
     else:
-        finished = run_campaign(lambda: load_job(job), folder, settings, stopper)
+        finished = run_campaign(lambda: load_job(job), folder, settings, stopper, job)
     stopper.ignore()
     return 0 if finished else EXIT_STOPPED
 
@@ -69,15 +69,16 @@ def status(arguments: argparse.Namespace) -> None:
         (
             (
                 row["name"],
-                f"{row['complete']}/{row['realizations']}",
+                f"{row['complete']}/{'~' * row['is_estimate']}{row['realizations']}",
                 row["begun"],
                 format_duration(3600 * row["core_hours_left"]),
             )
             for row in found["ensembles"]
         ),
     )
-    print(f"\n{found['complete']:,} of {found['realizations']:,} realizations complete")
-    for complaint in found["damaged"]:
+    about = "about " * any(row["is_estimate"] for row in found["ensembles"])
+    print(f"\n{found['complete']:,} of {about}{found['realizations']:,} realizations complete")
+    for complaint in found["damaged"] + found["missed"]:
         print(f"warning: {complaint}")
     if found["finished"]:
         print("finished")

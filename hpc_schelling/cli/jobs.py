@@ -65,14 +65,22 @@ def plan(arguments: argparse.Namespace) -> None:
     if arguments.json:
         print_json(estimate)
         return
+    at_most = of_films = ""
+    if estimate["most_realizations"] > estimate["realizations"]:
+        at_most = (
+            f"; {estimate['most_core_hours']:.4g} if `precision` takes all "
+            f"{estimate['most_realizations']:,} realizations"
+        )
+    if estimate["film_bytes"]:
+        of_films = f"; films are {format_bytes(estimate['film_bytes'])} of these"
     print(
         f"Prediction for {estimate['realizations']:,} realizations, from {estimate['trials']:,} "
         "trials on this machine\n"
-        f"core-hours           {estimate['core_hours']:.4g}\n"
+        f"core-hours           {estimate['core_hours']:.4g}{at_most}\n"
         f"longest realization  {format_duration(estimate['longest_realization_seconds'])}\n"
         f"memory per rank      {format_bytes(estimate['memory_bytes_per_rank'])}\n"
         f"disk                 {format_bytes(estimate['results_bytes'])} of results, "
-        f"{format_bytes(estimate['checkpoint_bytes'])} of checkpoints\n"
+        f"{format_bytes(estimate['checkpoint_bytes'])} of checkpoints{of_films}\n"
     )
     print_table(
         ("ranks", "schedule", "wall time", "efficiency", "core-hours billed"),

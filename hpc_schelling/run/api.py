@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping
+from contextlib import nullcontext
 from datetime import timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -52,16 +53,20 @@ def run_job(
     With `raise_on_interrupt`, Ctrl-C raises KeyboardInterrupt once the work is saved.
     `ranks` starts so many on this machine. Under mpirun, leave it out and call this on every rank.
     """
-    settings = Settings(
-        _argument("checkpoint_every", checkpoint_every, _seconds),
-        None if walltime is None else _argument("walltime", walltime, _seconds),
-        _argument("schedule", schedule, lambda given: values.choice(given, SCHEDULES)),
-        _argument("writer", writer, lambda given: values.choice(given, WRITERS)),
-    )
-    folder, stopper = OutputFolder(_argument("output", output, as_path)), Stopper()
+    stopper = Stopper()
     with stopper.listening():
+        # A bad argument on one rank must not leave the others waiting.
+        with connect().together() if ranks is None else nullcontext():
+            settings = Settings(
+                _argument("checkpoint_every", checkpoint_every, _seconds),
+                None if walltime is None else _argument("walltime", walltime, _seconds),
+                _argument("schedule", schedule, lambda given: values.choice(given, SCHEDULES)),
+                _argument("writer", writer, lambda given: values.choice(given, WRITERS)),
+            )
+            folder = OutputFolder(_argument("output", output, as_path))
+            path = None if isinstance(job, Mapping) else _argument("job", job, as_path)
         if ranks is None:
-            is_finished = run_campaign(lambda: _read(job), folder, settings, stopper)
+            is_finished = run_campaign(lambda: _read(job), folder, settings, stopper, path)
             was_interrupted = connect().any(stopper.signalled == "SIGINT")
         else:
             ranks = _argument("ranks", ranks, lambda n: values.whole_number(n, 1, MAX_LOCAL_RANKS))

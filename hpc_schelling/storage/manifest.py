@@ -1,13 +1,13 @@
-"""What an output folder is for, and which changes of job it accepts."""
+"""What an output folder is for."""
 
 import json
 import zlib
-from dataclasses import replace
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from hpc_schelling.errors import InputError
-from hpc_schelling.job.ensemble import Ensemble, Job
-from hpc_schelling.job.values import shown
+from hpc_schelling.job.ensemble import Job
+from hpc_schelling.storage.changes import ends_alike
 from hpc_schelling.storage.files import replacing
 from hpc_schelling.storage.folder import OutputFolder
 from hpc_schelling.storage.frames import require_known_version
@@ -18,6 +18,23 @@ class Manifest(NamedTuple):
     job: Job
     finished: Job | None  # the last job whose results were complete
     slots: int  # those that have been made
+    counted: dict[str, int]  # the realizations at which `precision` stopped those of `finished`
+
+    def loses_finished(self, counts: Sequence[int]) -> bool:
+        """Whether results with these counts lack realizations that the finished ones have."""
+        now = {each.name: count for each, count in zip(self.job.ensembles, counts, strict=True)}
+        finished = self.finished.ensembles if self.finished else ()
+        return any(now[e.name] < self.counted.get(e.name, e.realizations) for e in finished)
+
+    def fewest(self) -> list[int]:
+        """For each ensemble, the finished realizations that `precision` may not leave out."""
+        finished = {each.name: each for each in self.finished.ensembles} if self.finished else {}
+        return [
+            self.counted.get(each.name, there.realizations)
+            if (there := finished.get(each.name)) and ends_alike(there, each)
+            else 0
+            for each in self.job.ensembles
+        ]
 
 
 def write_manifest(folder: OutputFolder, manifest: Manifest) -> None:
@@ -27,7 +44,9 @@ def write_manifest(folder: OutputFolder, manifest: Manifest) -> None:
         "finished": finished,
         "slots": manifest.slots,
     }
-    body["version"] = checkpoint_version(manifest.job)
+    if manifest.counted:
+        body["counted"] = manifest.counted
+    body["version"] = max(map(checkpoint_version, filter(None, (manifest.job, manifest.finished))))
     text = json.dumps({**body, "checksum": _checksum(body)}, indent=1)
     for path in folder.manifests:
         with replacing(path) as file:
@@ -36,7 +55,7 @@ def write_manifest(folder: OutputFolder, manifest: Manifest) -> None:
 
 def read_manifest(folder: OutputFolder) -> tuple[Manifest | None, list[str]]:
     """The first sound copy, and a complaint about each copy that is not."""
-    found, complaints = [], []
+    bodies, complaints, unreadable = [], [], None
     for path in folder.manifests:
         try:
             body = json.loads(path.read_bytes())
@@ -45,14 +64,20 @@ def read_manifest(folder: OutputFolder) -> tuple[Manifest | None, list[str]]:
         except (FileNotFoundError, NotADirectoryError):
             complaints.append(f"{path} is missing")
         except OSError as error:
-            raise InputError(f"cannot read {path}: {error.strerror}") from None
+            complaints.append(unreadable := f"cannot read {path}: {error.strerror}")
         except (ValueError, KeyError, AttributeError, TypeError):
             complaints.append(f"{path} is truncated or damaged")
         else:
             require_known_version(path, body["version"])
-            finished = body["finished"] and Job.from_json(body["finished"])
-            found.append(Manifest(Job.from_json(body["job"]), finished, body["slots"]))
-    return next(iter(found), None), complaints
+            bodies.append(body)
+    if not bodies:
+        if unreadable:
+            raise InputError(unreadable)
+        return None, complaints
+    body = bodies[0]
+    finished = body["finished"] and Job.from_json(body["finished"])
+    job = Job.from_json(body["job"])
+    return Manifest(job, finished, body["slots"], body.get("counted", {})), complaints
 
 
 def require_manifest(folder: OutputFolder) -> Manifest:
@@ -67,41 +92,3 @@ def require_manifest(folder: OutputFolder) -> Manifest:
 
 def _checksum(body: dict[str, object]) -> int:
     return zlib.crc32(json.dumps(body, sort_keys=True).encode())
-
-
-def require_compatible(folder: OutputFolder, earlier: Job, job: Job) -> None:
-    before = {ensemble.name: ensemble.track_disturbed for ensemble in earlier.ensembles}
-    if job.seed != earlier.seed:
-        raise _refusal(folder, "`seed`", earlier.seed, job.seed)
-    for ensemble in job.ensembles:
-        tracked = ensemble.track_disturbed
-        if before.get(ensemble.name, tracked) != tracked:
-            raise _refusal(folder, f"`track_disturbed` of {ensemble.name}", not tracked, tracked)
-
-
-def including(folder: OutputFolder, finished: Job, job: Job) -> Job:
-    """`job`, enlarged so that its results lose nothing that `finished` has."""
-    ensembles = {ensemble.name: ensemble for ensemble in finished.ensembles}
-    for asked in job.ensembles:
-        ensembles[asked.name] = _larger(folder, ensembles.get(asked.name, asked), asked)
-    return Job(job.seed, tuple(ensembles.values()))
-
-
-def _larger(folder: OutputFolder, finished: Ensemble, asked: Ensemble) -> Ensemble:
-    # One ensemble has one cap, and quietly using the higher one would spend unasked core-hours.
-    if asked.sweeps < finished.sweeps and asked.realizations > finished.realizations:
-        what = f"more realizations need the same cap, but `sweeps` of {asked.name}"
-        raise _refusal(folder, what, finished.sweeps, asked.sweeps)
-    return replace(
-        asked,
-        realizations=max(asked.realizations, finished.realizations),
-        sweeps=max(asked.sweeps, finished.sweeps),
-        snapshots=max(asked.snapshots, finished.snapshots),
-    )
-
-
-def _refusal(folder: OutputFolder, what: str, there: object, here: object) -> InputError:
-    return InputError(
-        f"this job does not fit the data in {folder}: {what} is {shown(there)} there and "
-        f"{shown(here)} in the job. Change it back, or choose another output folder"
-    )

@@ -1,6 +1,7 @@
 import pytest
 
 from hpc_schelling import run_job
+from hpc_schelling.run.computing import worker
 from tests.support import QUICK, SLOW, write_job
 
 
@@ -20,3 +21,17 @@ def quick(tmp_path_factory):
 @pytest.fixture(scope="session")
 def slow(tmp_path_factory):
     return straight_run(tmp_path_factory, SLOW)
+
+
+@pytest.fixture
+def steps_made(monkeypatch):
+    """The swaps that runs in this process make, slice by slice."""
+    made, advance = [], worker.advance_slice
+
+    def counting(realization, *rest):
+        before, ended = realization.steps, advance(realization, *rest)
+        made.append(realization.steps - before)
+        return ended
+
+    monkeypatch.setattr(worker, "advance_slice", counting)
+    return made

@@ -11,7 +11,9 @@ from tests.support import assert_same_results, cli, kill_family, started, wait_u
 
 SECTIONS = (
     {"rules": ["00100", "01110"], "sizes": 64, "realizations": 3, "sweeps": 1500},
-    {"rules": ["00111", "11000"], "sizes": 16, "realizations": 1000, "sweeps": 50},
+    {"rules": ["00111", "11000"], "sizes": 16, "realizations": 1000, "sweeps": 50, "films": 9},
+    {"rules": "00011", "sizes": 96, "realizations": 2, "until": "L^2", "films": 2},
+    {"rules": "01001", "sizes": 16, "realizations": 999, "until": 30, "precision": {"rho_u": 3e-4}},
 )
 # A kill follows the appearance of one of these files, at once or after a random delay.
 MOMENTS = {

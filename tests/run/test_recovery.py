@@ -10,11 +10,12 @@ import pytest
 
 from hpc_schelling import InputError, RunError, open_results, run_job
 from hpc_schelling.kernel import realization
-from hpc_schelling.run.computing import campaign, loads, worker
+from hpc_schelling.run.computing import campaign, loads
 from hpc_schelling.run.inspection.status import campaign_status
 from hpc_schelling.storage.folder import OutputFolder
 from hpc_schelling.storage.slots import survey_all
 from tests.run.kills import MOMENTS, survive_kills
+from tests.run.support import total_steps
 from tests.support import (
     QUICK,
     assert_same_results,
@@ -25,25 +26,6 @@ from tests.support import (
     wait_until,
     write_job,
 )
-
-
-@pytest.fixture
-def steps_made(monkeypatch):
-    """The swaps that runs in this process make, slice by slice."""
-    made, advance = [], worker.advance_slice
-
-    def counting(realization, *rest):
-        before, ended = realization.steps, advance(realization, *rest)
-        made.append(realization.steps - before)
-        return ended
-
-    monkeypatch.setattr(worker, "advance_slice", counting)
-    return made
-
-
-def total_steps(folder):
-    with open_results(folder) as tree:
-        return sum(int(group["steps"].sum()) for group in tree.children.values())
 
 
 def test_kills_at_every_kind_of_moment_lose_nothing(tmp_path):

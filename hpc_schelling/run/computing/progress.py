@@ -35,7 +35,7 @@ class Display:
         spent = ledger.seconds_spent
         share = spent / (spent + ledger.seconds_left().sum()) if spent else 0.0
         text = (
-            f"{ledger.ended:,} of {ledger.job.realizations:,} realizations, "
+            f"{ledger.ended:,} of {ledger.realizations:,} realizations, "
             f"{'about' if ledger.has_seen_all else 'up to'} "
             f"{format_duration(ledger.wall_seconds_left(self._ranks))} left"
         )

@@ -1,58 +1,89 @@
-"""Which rank computes which realization. `take` gives a rank its next ones, or none at the end."""
+"""Which rank computes which realization. `take` gives a rank its next ones, if there are any."""
+
+import heapq
+from itertools import count
 
 import numpy as np
 
-from hpc_schelling.run.computing.ledger import ENDED, Ledger, expected_steps
+from hpc_schelling.run.computing.ledger import ENDED, Ledger
 
 CHUNK_SECONDS = 1.0  # long against the wait for an answer, short against a run
+BRIEF_SECONDS = 0.1  # work that cannot take longer is handed out untried
+LONGEST_CHUNK = 100_000  # realizations; it bounds a message
 
 
 def _longest_first(items: np.ndarray, ledger: Ledger) -> np.ndarray:
     """The realizations that have not ended."""
     tasks = items[~items["ended"]]
-    expected = np.array([expected_steps(ensemble) for ensemble in ledger.job.ensembles])
-    return tasks[np.argsort(tasks["steps"] - expected[tasks["ensemble"]], kind="stable")]
+    return tasks[np.argsort(tasks["steps"] - ledger.prior_steps[tasks["ensemble"]], kind="stable")]
 
 
-class RoundRobin:
-    """Dealt like cards from the sorted list, so each rank has a like share of every ensemble."""
-
-    def __init__(self, items: np.ndarray, ledger: Ledger, ranks: int) -> None:
-        self._tasks, self._ranks = _longest_first(items, ledger), ranks
-        self._counts = np.array([ensemble.realizations for ensemble in ledger.job.ensembles])
-        self._served: set[int] = set()
-
-    def take(self, rank: int) -> np.ndarray:
-        if rank in self._served:
-            return self._tasks[:0]
-        self._served.add(rank)
-        share = self._tasks[rank :: self._ranks]
-        # Ensembles advance side by side, which makes early estimates and `collect` useful.
-        return share[np.argsort(share["index"] / self._counts[share["ensemble"]], kind="stable")]
+def chunk_length(ledger: Ledger, ensemble: int, ranks: int) -> int:
+    """Chunks grow with the evidence that they are cheap."""
+    length = int(ledger.table[ensemble, ENDED]) // ranks
+    if length > 1:
+        length = min(length, int(CHUNK_SECONDS / (ledger.seconds_each(ensemble) + 1e-9)) + 1)
+    return min(max(length, int(BRIEF_SECONDS / ledger.worst_seconds[ensemble]), 1), LONGEST_CHUNK)
 
 
 class Dynamic:
     """An idle rank takes the longest that is left; cheap ones are handed out in chunks."""
 
     def __init__(self, items: np.ndarray, ledger: Ledger, ranks: int) -> None:
-        self._tasks, self._ledger, self._ranks = _longest_first(items, ledger), ledger, ranks
+        self._ledger, self._ranks, self._nothing = ledger, ranks, items[:0]
+        self._pieces: list[tuple[float, int, np.ndarray]] = []  # a heap; each has one ensemble
+        self._left, self._arrivals = 0, count()
+        self.add(items)
+
+    def add(self, items: np.ndarray) -> None:
+        tasks = _longest_first(items, self._ledger)
+        self._left += len(tasks)
+        edges = np.flatnonzero(np.diff(tasks["ensemble"])) + 1
+        for piece in np.split(tasks, edges) if len(tasks) else ():
+            made = piece["steps"][0] - self._ledger.prior_steps[piece["ensemble"][0]]
+            heapq.heappush(self._pieces, (float(made), next(self._arrivals), piece))
 
     def take(self, rank: int) -> np.ndarray:
-        chunk = self._tasks[: self._chunk_length()]
-        self._tasks = self._tasks[len(chunk) :]
-        return chunk
+        # Chunks shrink towards the end.
+        room, worst, parts = max(self._left // (2 * self._ranks - 1), 1), 0.0, list[np.ndarray]()
+        while self._pieces and room and worst < BRIEF_SECONDS:
+            made, arrival, piece = heapq.heappop(self._pieces)
+            ensemble = int(piece["ensemble"][0])
+            length = min(len(piece), room, chunk_length(self._ledger, ensemble, self._ranks))
+            worst += length * self._ledger.worst_seconds[ensemble]
+            if parts and worst > 2 * BRIEF_SECONDS:
+                length = 0
+            parts.append(piece[:length])
+            room, self._left = room - length, self._left - length
+            if length < len(piece):
+                heapq.heappush(self._pieces, (made, arrival, piece[length:]))
+        return np.concatenate(parts) if parts else self._nothing
 
-    def _chunk_length(self) -> int:
-        if not len(self._tasks):
-            return 0
-        ensemble = int(self._tasks["ensemble"][0])
-        # Chunks grow with the evidence that they are cheap, and shrink towards the end.
-        length = min(int(self._ledger.table[ensemble, ENDED]), len(self._tasks) // 2) // self._ranks
-        if length <= 1:
-            return 1
-        length = min(length, int(CHUNK_SECONDS / (self._ledger.seconds_each(ensemble) + 1e-9)) + 1)
-        others = np.flatnonzero(self._tasks["ensemble"][:length] != ensemble)
-        return int(others[0]) if len(others) else length
+
+class RoundRobin:
+    """Dealt like cards from the sorted list, so each rank has a like share of every ensemble.
+
+    What is added later cannot be dealt in advance, and goes to ranks that have done their share.
+    """
+
+    def __init__(self, items: np.ndarray, ledger: Ledger, ranks: int) -> None:
+        self._tasks, self._ranks = _longest_first(items, ledger), ranks
+        self._counts = np.array([ensemble.realizations for ensemble in ledger.job.ensembles])
+        self._shares: dict[int, np.ndarray] = {}
+        self._added = Dynamic(items[:0], ledger, ranks)
+
+    def add(self, items: np.ndarray) -> None:
+        self._added.add(items)
+
+    def take(self, rank: int) -> np.ndarray:
+        share = self._shares.get(rank)
+        if share is None:
+            share = self._tasks[rank :: self._ranks]
+            # Ensembles advance side by side, which makes early estimates and `collect` useful.
+            order = np.argsort(share["index"] / self._counts[share["ensemble"]], kind="stable")
+            share = share[order]
+        self._shares[rank] = share[LONGEST_CHUNK:]
+        return share[:LONGEST_CHUNK] if len(share) else self._added.take(rank)
 
 
 Schedule = RoundRobin | Dynamic

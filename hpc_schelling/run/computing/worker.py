@@ -7,19 +7,30 @@ import queue
 import threading
 import time
 from collections import defaultdict
+from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 
 from hpc_schelling.job.ensemble import Ensemble, Job
 from hpc_schelling.kernel.realization import OnFrame, Realization
+from hpc_schelling.kernel.state import State
 from hpc_schelling.run.computing import ledger
+from hpc_schelling.run.computing.measuring import Measured, means_of
 from hpc_schelling.storage import records
 from hpc_schelling.storage.folder import OutputFolder
 from hpc_schelling.storage.inventory import NOWHERE
 from hpc_schelling.storage.lock import Claim
+from hpc_schelling.storage.reels import Recorder
 from hpc_schelling.storage.slots import FRAME_BYTES, Slot
 
 SLICE_STEPS = 2**20  # between looks at the clock: some tens of milliseconds
+PATIENCE_SECONDS = 1.0  # after which a worker that waits for a chunk saves what it has
+
+
+class News(NamedTuple):
+    changes: dict[int, list[float]]  # to add to the ledger
+    measured: list[Measured]
 
 
 def begin(seed: int, ensemble: Ensemble, index: int) -> Realization:
@@ -44,6 +55,7 @@ class Worker(threading.Thread):
         super().__init__(daemon=True)
         self.chunks: queue.SimpleQueue[np.ndarray | None] = queue.SimpleQueue()
         self.idle = threading.Event()  # set when it wants a chunk, and when it is done
+        self.unwanted: set[int] = set()  # ensembles that have enough realizations
         self.is_done = False
         self.error: Exception | None = None
         self.busy_seconds = self.longest_seconds = 0.0
@@ -52,28 +64,31 @@ class Worker(threading.Thread):
         self._claim, self._interval = claim, interval
         self._due = time.monotonic() + interval
         self._is_stopping = False
-        self._ended: list[records.Record] = []
-        self._ended_bytes = 0
+        self._unsaved: list[records.Record] = []
+        self._unsaved_bytes = 0
+        self._unmeasured: dict[int, dict[int, State]] = defaultdict(dict)
         self._changes: dict[int, list[float]] = defaultdict(lambda: [0.0] * ledger.COLUMNS)
-        self._changes_lock = threading.Lock()
+        self._measured: list[Measured] = []
+        self._news_lock = threading.Lock()
 
     def stop(self) -> None:
         self._is_stopping = True
         self.chunks.put(None)
 
-    def take_changes(self) -> dict[int, list[float]]:
-        """What to add to the ledger since the last call."""
-        with self._changes_lock:
-            changes = dict(self._changes)
+    def take_news(self) -> News:
+        """Since the last call."""
+        with self._news_lock:
+            news = News(dict(self._changes), self._measured)
             self._changes.clear()
-        return changes
+            self._measured = []
+        return news
 
     def run(self) -> None:
         try:
             try:
                 self._work()
             finally:
-                if self._ended:
+                if self._unsaved:
                     self._commit()
         except Exception as error:
             self.error = error
@@ -81,15 +96,21 @@ class Worker(threading.Thread):
         self.idle.set()
 
     def _work(self) -> None:
-        while True:
-            self.idle.set()
-            chunk = self.chunks.get()
-            if chunk is None or not len(chunk):
-                return
+        while not self._is_stopping and (chunk := self._next_chunk()) is not None:
             for task in range(len(chunk)):
-                self._realize(chunk[task : task + 1])
+                if int(chunk["ensemble"][task]) not in self.unwanted:
+                    self._realize(chunk[task : task + 1])
                 if self._is_stopping:
-                    return
+                    break
+            self._measure()
+
+    def _next_chunk(self) -> np.ndarray | None:
+        self.idle.set()
+        with suppress(queue.Empty):
+            return self.chunks.get(timeout=min(PATIENCE_SECONDS, self._interval))
+        if self._unsaved:
+            self._commit()
+        return self.chunks.get()
 
     def _realize(self, task: np.ndarray) -> None:
         """Makes at least one slice, so that even the shortest allocations add up to the job."""
@@ -102,32 +123,44 @@ class Worker(threading.Thread):
             (payload,) = Slot(self._folder, slot).read(task)
             state = records.decode(payload, ensemble)
             realization = Realization.resume(ensemble.model, ensemble.size, state)
+        recorder = Recorder(key, index, self._keep_frames) if index < ensemble.films else None
 
-        def record() -> records.Record:
+        def record(state: State) -> records.Record:
+            if recorder:
+                recorder.flush()  # a state is of no use without the frames before it
             spent = seconds + now - started
-            return records.encode(key, index, ensemble.sweeps, spent, realization.state())
+            return records.encode(key, index, ensemble.sweeps, spent, state, ensemble.until)
 
-        now, has_ended = started, False
-        while not has_ended:
-            has_ended = advance_slice(realization, ensemble)
+        now = started
+        while True:
+            has_ended = advance_slice(realization, ensemble, recorder.add if recorder else None)
             before, now = now, time.monotonic()
             self._account(position, steps, realization.steps, has_ended, now - before)
-            steps, is_stopping = realization.steps, self._is_stopping
-            if not has_ended and (is_stopping or now >= self._due):
-                self._commit(record())
-                if is_stopping:
-                    break
-        if has_ended:
-            self._ended.append(record())
-            self._ended_bytes += len(self._ended[-1].payload)
-            if now >= self._due or self._ended_bytes >= FRAME_BYTES:
-                self._commit()
+            steps = realization.steps
+            if has_ended or self._is_stopping or position in self.unwanted:
+                break
+            if now >= self._due:
+                self._commit(record(realization.state()))
+        state = realization.state()
+        self._keep(record(state))
+        if has_ended and ensemble.precision:
+            self._unmeasured[position][index] = state
+        if now >= self._due or self._unsaved_bytes >= FRAME_BYTES:
+            self._commit()
+            self._measure()
         took = time.monotonic() - started
         self.busy_seconds += took
         self.longest_seconds = max(self.longest_seconds, took)
 
+    def _measure(self) -> None:
+        while self._unmeasured:
+            position, states = self._unmeasured.popitem()
+            means = means_of(self._job.ensembles[position], list(states.values()))
+            with self._news_lock:
+                self._measured.append(Measured(position, np.array(list(states)), means))
+
     def _account(self, ensemble: int, before: int, after: int, ended: bool, seconds: float) -> None:
-        with self._changes_lock:
+        with self._news_lock:
             change = self._changes[ensemble]
             change[ledger.BEGUN] -= before > 0
             change[ledger.BEGUN_STEPS] -= before
@@ -135,8 +168,21 @@ class Worker(threading.Thread):
             change[ledger.ENDED_STEPS if ended else ledger.BEGUN_STEPS] += after
             change[ledger.SECONDS] += seconds
 
+    def _keep(self, record: records.Record) -> None:
+        self._unsaved.append(record)
+        self._unsaved_bytes += len(record.payload)
+
+    def _keep_frames(self, reel: records.Record) -> None:
+        """In mid-slice there is no state to save, so the head stays as it is."""
+        self._keep(reel)
+        if self._unsaved_bytes >= FRAME_BYTES:
+            self._slot.append(self._take_unsaved())
+
     def _commit(self, *in_progress: records.Record) -> None:
-        ended, self._ended, self._ended_bytes = self._ended, [], 0
-        self._claim.require_held()
-        self._slot.commit(ended, in_progress)
+        self._slot.commit(self._take_unsaved(), in_progress)
         self._due = time.monotonic() + self._interval
+
+    def _take_unsaved(self) -> list[records.Record]:
+        unsaved, self._unsaved, self._unsaved_bytes = self._unsaved, [], 0
+        self._claim.require_held()
+        return unsaved

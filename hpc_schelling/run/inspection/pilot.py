@@ -1,36 +1,61 @@
 """Short trial runs that measure what a job's realizations cost."""
 
+import math
 import time
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from hpc_schelling.averaging.populations import population_mean
+from hpc_schelling.averaging.stages import stage_after
+from hpc_schelling.averaging.window_means import WindowMeans
 from hpc_schelling.job.ensemble import Ensemble, Job
 from hpc_schelling.kernel.realization import load_kernel
 from hpc_schelling.model.clock import TIME_GRID
 from hpc_schelling.model.start import OWN_LATTICE
 from hpc_schelling.run.computing import worker
 from hpc_schelling.run.computing.ledger import expected_steps
+from hpc_schelling.run.computing.measuring import means_of
 
 LARGEST_TRIAL = 2048  # a larger lattice is stood in for by this one
 SHORTEST_HORIZON = 3_000_000  # steps
 ENOUGH_TRIALS = 50
+FEWEST_FOR_SPREAD = 8  # trials of an ensemble with `precision`
+STATIONARY, SLOWEST_GROWTH = 0.95, 0.5  # powers of t
 
 
 @dataclass
 class Trials:
-    """A realization that outlives its trial is taken to reach the cap at its latest speed."""
+    """A realization that outlives its trial is taken to reach its end at its latest speed."""
 
     seconds: list[float] = field(default_factory=list)
     end_time: float = 0.0
+    means: list[WindowMeans] = field(default_factory=list)  # only for `precision`
+    narrowing: float = 0.0  # a whole realization's variance over that of a trial
 
     @property
     def times(self) -> int:
         return int(np.searchsorted(TIME_GRID, self.end_time, side="right"))
 
+    def realizations(self, ensemble: Ensemble) -> int:
+        """Those that should count."""
+        if not ensemble.precision:
+            return ensemble.realizations
+        means, shortfall = WindowMeans.joined(self.means), 0.0
+        for target in ensemble.precision:
+            mean = population_mean(means, target.observable)
+            wanted = target.error * abs(mean.value) if target.relative else target.error
+            if mean.error > 0:
+                too_wide = self.narrowing * (mean.error / wanted) ** 2 if wanted else math.inf
+                shortfall = max(shortfall, too_wide)
+            if not mean.reliable:
+                shortfall = max(shortfall, mean.shortfall)
+        needed = min(shortfall * len(self.means), ensemble.realizations)
+        return min(stage_after(math.ceil(needed) - 1), ensemble.realizations)
+
 
 def run_pilot(job: Job, budget: float) -> list[Trials]:
-    """One trial of each ensemble; then, while `budget` seconds last, more of the costliest."""
+    """The fewest trials of each ensemble; then, for `budget` seconds, more of the costliest."""
     for ensemble in job.ensembles:
         load_kernel(ensemble.model)
     deadline = time.monotonic() + budget
@@ -38,9 +63,11 @@ def run_pilot(job: Job, budget: float) -> list[Trials]:
     # Longer trials see later freezing, so the ensembles that may cost most get the longest.
     horizons = np.maximum(SHORTEST_HORIZON, 4e6 * budget * bounds / bounds.sum())
     wanted = np.array([min(e.realizations, ENOUGH_TRIALS) for e in job.ensembles])
+    fewest = np.minimum([FEWEST_FOR_SPREAD if e.precision else 1 for e in job.ensembles], wanted)
     trials, counts = [Trials() for _ in job.ensembles], np.zeros(len(job.ensembles))
-    while not counts.all() or (time.monotonic() < deadline and (counts < wanted).any()):
-        priority = np.where(counts > 0, bounds * (counts < wanted) / (counts + 1) ** 2, np.inf)
+    while (counts < fewest).any() or (time.monotonic() < deadline and (counts < wanted).any()):
+        priority = bounds * (counts < wanted) / (counts + 1) ** 2
+        priority[counts < fewest] = np.inf
         position = int(priority.argmax())
         _try(job.seed, job.ensembles[position], int(horizons[position]), trials[position])
         counts[position] += 1
@@ -58,14 +85,24 @@ def _try(seed: int, ensemble: Ensemble, horizon: int, trials: Trials) -> None:
 
     started = time.perf_counter()
     realization = worker.begin(seed, tried, len(trials.seconds))
-    realization.advance(horizon // 2)
-    halfway, halfway_steps = time.perf_counter(), realization.steps
-    realization.advance(horizon)
+    realization.advance(horizon // 2, until=tried.until)
+    halfway, halfway_steps, halfway_time = time.perf_counter(), realization.steps, realization.time
+    realization.advance(horizon, until=tried.until)
     now, state = time.perf_counter(), realization.state()
-    seconds, end_time = now - started, state.time
-    if not state.frozen and state.steps < tried.max_steps:
-        rate = (now - halfway) / max(state.steps - halfway_steps, 1)
-        seconds += rate * (tried.max_steps - state.steps)
-        end_time *= tried.max_steps / state.steps
+    seconds, end_time, narrowing = now - started, state.time, tried.sites / ensemble.sites
+    if not (state.frozen or state.reached_until or state.steps >= tried.max_steps):
+        # Steps grow as a power of t: the first if stationary, about its root while coarsening.
+        power = 1.0
+        if 0 < halfway_steps < state.steps:
+            power = math.log(state.steps / halfway_steps) / math.log(state.time / halfway_time)
+        power = 1.0 if power > STATIONARY else max(power, SLOWEST_GROWTH)
+        end_time *= (tried.max_steps / state.steps) ** (1 / power)
+        end_time = min(end_time, tried.until or math.inf, TIME_GRID[-2])
+        steps = state.steps * (end_time / state.time) ** power
+        seconds += (now - halfway) / max(state.steps - halfway_steps, 1) * (steps - state.steps)
+        narrowing *= state.time / end_time if power == 1 else 1
     trials.seconds.append(seconds * ensemble.sites / tried.sites)
     trials.end_time = max(trials.end_time, end_time)
+    trials.narrowing = max(trials.narrowing, narrowing)
+    if ensemble.precision:
+        trials.means.append(means_of(tried, [state]))

@@ -1,17 +1,20 @@
 """What a job will cost, predicted by replaying measured costs through the real schedules."""
 
 import heapq
+from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from hpc_schelling.job.ensemble import Job
-from hpc_schelling.run.computing.ledger import Ledger
+from hpc_schelling.averaging.stages import first_standing
+from hpc_schelling.job.ensemble import Ensemble, Job
+from hpc_schelling.run.computing.ledger import COLUMNS, ENDED, SECONDS, Ledger
 from hpc_schelling.run.computing.schedules import SCHEDULES
 from hpc_schelling.run.inspection.pilot import run_pilot
 from hpc_schelling.run.site import memory
-from hpc_schelling.storage import layout, records
+from hpc_schelling.storage import layout, records, reels
 from hpc_schelling.storage.inventory import take_inventory
 
 # Measured on one node; they are small beside any job that needs a plan.
@@ -21,8 +24,11 @@ ANSWER_SECONDS = 0.005  # that a rank waits for a chunk
 DISPATCH_SECONDS = 100e-6  # that the root spends on one request
 
 
-def plan(job: Job, rank_counts: Sequence[int], budget: float) -> dict[str, Any]:
-    trials = run_pilot(job, budget)
+def plan(asked: Job, rank_counts: Sequence[int], budget: float) -> dict[str, Any]:
+    trials = run_pilot(asked, budget)
+    tried = list(zip(asked.ensembles, trials, strict=True))
+    job = Job(asked.seed, tuple(_fixed(e, each.realizations(e)) for e, each in tried))
+    most = sum(e.realizations * (np.mean(each.seconds) + STORING_SECONDS) for e, each in tried)
     shuffler = np.random.default_rng(job.seed)
     costs = [
         shuffler.permutation(np.resize(each.seconds, ensemble.realizations)) + STORING_SECONDS
@@ -30,23 +36,42 @@ def plan(job: Job, rank_counts: Sequence[int], budget: float) -> dict[str, Any]:
     ]
     total = float(sum(each.sum() for each in costs))
     pairs = [(ensemble, each.times) for ensemble, each in zip(job.ensembles, trials, strict=True)]
+    states = sum(e.realizations * records.stored_bytes(e, times) for e, times in pairs)
+    films = sum(reels.stored_bytes(*pair) for pair in pairs)
     predictions = []
     for ranks in rank_counts:
+        waiting = _first_stage_seconds(asked, costs, ranks)
         for schedule in SCHEDULES:
-            wall = START_SECONDS + replay(job, costs, ranks, schedule)
+            wall = START_SECONDS + waiting + replay(job, costs, ranks, schedule)
             row = {"ranks": ranks, "schedule": schedule, "wall_seconds": wall}
             row |= {"efficiency": total / ranks / wall, "billed_core_hours": ranks * wall / 3600}
             predictions.append(row)
     return {
         "realizations": job.realizations,
+        "most_realizations": asked.realizations,
         "trials": sum(len(each.seconds) for each in trials),
         "core_hours": total / 3600,
+        "most_core_hours": float(most if job != asked else total) / 3600,
         "longest_realization_seconds": float(max(each.max() for each in costs)),
-        "memory_bytes_per_rank": memory.bytes_needed(job, 1),
+        "memory_bytes_per_rank": memory.bytes_needed(asked, 1),
         "results_bytes": sum(layout.stored_bytes(*pair) for pair in pairs),
-        "checkpoint_bytes": sum(e.realizations * records.stored_bytes(e, t) for e, t in pairs),
+        "checkpoint_bytes": states + films,
+        "film_bytes": 2 * films,
         "predictions": predictions,
     }
+
+
+def _fixed(ensemble: Ensemble, count: int) -> Ensemble:
+    snapshots, films = min(ensemble.snapshots, count), min(ensemble.films, count)
+    return replace(ensemble, realizations=count, snapshots=snapshots, films=films, precision=())
+
+
+def _first_stage_seconds(asked: Job, costs: Sequence[np.ndarray], ranks: int) -> float:
+    """What it costs that ranks wait, until the first errors tell how much there is to do."""
+    pairs = list(zip(asked.ensembles, costs, strict=True))
+    at_once = [first_standing(len(each)).likely if e.precision else len(each) for e, each in pairs]
+    later = [each.mean() for (_, each), n in zip(pairs, at_once, strict=True) if len(each) > n]
+    return float(max(later, default=0)) * max(1 - sum(at_once) / ranks, 0)
 
 
 def replay(job: Job, costs: Sequence[np.ndarray], ranks: int, schedule: str) -> float:
@@ -63,8 +88,17 @@ def replay(job: Job, costs: Sequence[np.ndarray], ranks: int, schedule: str) -> 
         ledger.add(changes)
         root_free = max(root_free, now) + DISPATCH_SECONDS
         if len(chunk := dealer.take(rank)):
-            cost = float(seconds[firsts[chunk["ensemble"]] + chunk["index"]].sum())
-            # Only the dynamic schedule reads the ledger, and its chunks have one ensemble.
-            changes = {int(chunk["ensemble"][0]): [len(chunk), 0, 0, 0, cost]}
+            each = seconds[firsts[chunk["ensemble"]] + chunk["index"]]
+            cost = float(each.sum())
+            changes = _changes(chunk["ensemble"], each) if schedule == "dynamic" else {}
             heapq.heappush(idle, (root_free + ANSWER_SECONDS + cost, rank, changes))
     return now
+
+
+def _changes(ensembles: np.ndarray, seconds: np.ndarray) -> dict[int, list[float]]:
+    """What a chunk adds to the ledger, which only the dynamic schedule reads."""
+    changes: dict[int, list[float]] = defaultdict(lambda: [0.0] * COLUMNS)
+    for ensemble, cost in zip(ensembles.tolist(), seconds.tolist(), strict=True):
+        changes[ensemble][ENDED] += 1
+        changes[ensemble][SECONDS] += cost
+    return changes

@@ -1,73 +1,123 @@
-"""How far a campaign has come. Looking is safe while it runs."""
+"""How far a campaign has come. Looking is safe while it runs, and no one bad file prevents it."""
 
-import json
-import zlib
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import numpy as np
 
-from hpc_schelling.job.ensemble import Job
+from hpc_schelling.errors import InputError, RunError
 from hpc_schelling.run.computing import ledger as columns
+from hpc_schelling.run.computing.goals import Goals
 from hpc_schelling.run.computing.ledger import Ledger
-from hpc_schelling.storage import lock
+from hpc_schelling.run.computing.measuring import Measured, measure_saved, to_measure
+from hpc_schelling.run.computing.notice import posted
+from hpc_schelling.storage import frames, lock
+from hpc_schelling.storage.admission import Stored, stored_results
 from hpc_schelling.storage.folder import OutputFolder
 from hpc_schelling.storage.inventory import take_inventory
-from hpc_schelling.storage.manifest import require_manifest
-from hpc_schelling.storage.results import finished_job
-from hpc_schelling.storage.slots import survey_all
-
-
-def _fingerprint(job: Job) -> int:
-    return zlib.crc32(repr([(e.name, e.realizations, e.sweeps) for e in job.ensembles]).encode())
-
-
-def post(folder: OutputFolder, ledger: Ledger, ranks: int) -> None:
-    """Leave the root's ledger, which is ahead of the checkpoints. Nothing depends on it."""
-    notice = {"job": _fingerprint(ledger.job), "ranks": ranks, "ledger": ledger.table.tolist()}
-    draft = folder.progress.with_suffix(".draft")
-    with suppress(OSError):
-        draft.write_text(json.dumps(notice))
-        draft.replace(folder.progress)
-
-
-def _posted(folder: OutputFolder, job: Job) -> tuple[Ledger | None, int]:
-    with suppress(OSError, ValueError, KeyError, TypeError):
-        notice = json.loads(folder.progress.read_bytes())
-        if notice["job"] == _fingerprint(job):
-            return Ledger(job, np.array(notice["ledger"], float)), int(notice["ranks"])
-    return None, 1
+from hpc_schelling.storage.manifest import Manifest, read_manifest, require_manifest
+from hpc_schelling.storage.records import LOCATED
+from hpc_schelling.storage.slots import Slot, Survey
 
 
 def campaign_status(folder: OutputFolder) -> dict[str, Any]:
-    job, _, slots = require_manifest(folder)
-    holder, complaints = lock.live_holder(folder), list[str]()
-    ledger, ranks = _posted(folder, job)
-    if ledger is None or holder is None:
-        entries, complaints = survey_all(folder, slots, verify=False)
-        ledger = Ledger.from_inventory(job, take_inventory(job, entries))
-    seconds_left = ledger.seconds_left()
+    complaints: list[str] = []
+    stored = holder = None
+    with _noting(complaints):
+        stored = stored_results(folder)
+    manifest = _manifest(folder, stored, complaints)
+    with _noting(complaints):
+        holder = lock.live_holder(folder)
+
+    job = manifest.job
+    notice, missed = posted(folder, job), list[str]()
+    if notice and holder:
+        ledger = notice.ledger
+    else:
+        ledger, missed = _from_checkpoints(folder, manifest, complaints)
+    is_finished = bool(stored and stored.is_complete and stored.job == job)
+    if stored and is_finished:
+        ledger.wanted[:] = [stored.counted.get(e.name, e.realizations) for e in job.ensembles]
+        ledger.table[:, columns.ENDED] = ledger.wanted
+
+    ranks, seconds_left = notice.ranks if notice else 1, ledger.seconds_left()
+    complete = ledger.complete
+    begun = ledger.table[:, columns.BEGUN] * (complete < ledger.wanted)
     return {
         "running": holder is not None,
         "holder": holder,
-        "finished": finished_job(folder) == job,
-        "realizations": job.realizations,
+        "finished": is_finished,
+        "realizations": ledger.realizations,
         "complete": ledger.ended,
         "ranks": ranks,
         "seconds_left": ledger.wall_seconds_left(ranks),
         "core_hours_spent": ledger.seconds_spent / 3600,
         "core_hours_left": float(seconds_left.sum()) / 3600,
         "damaged": complaints,
+        "missed": missed,
         "ensembles": [
             {
                 "name": ensemble.name,
                 "rule": ensemble.model.rule,
                 "size": ensemble.size,
-                "realizations": ensemble.realizations,
-                "complete": int(row[columns.ENDED]),
-                "begun": int(row[columns.BEGUN]),
-                "core_hours_left": float(left) / 3600,
+                "realizations": int(ledger.wanted[k]),
+                "most_realizations": ensemble.realizations,
+                "is_estimate": bool(ensemble.precision and complete[k] < ledger.wanted[k]),
+                "complete": int(complete[k]),
+                "begun": int(begun[k]),
+                "core_hours_left": float(seconds_left[k]) / 3600,
             }
-            for ensemble, row, left in zip(job.ensembles, ledger.table, seconds_left, strict=True)
+            for k, ensemble in enumerate(job.ensembles)
         ],
     }
+
+
+@contextmanager
+def _noting(complaints: list[str]) -> Iterator[None]:
+    try:
+        yield
+    except (InputError, RunError) as error:
+        complaints.append(str(error))
+    except OSError as error:
+        complaints.append(f"cannot read {error.filename}: {error.strerror}")
+
+
+def _manifest(folder: OutputFolder, stored: Stored | None, complaints: list[str]) -> Manifest:
+    """Failing both of its copies, the results tell which job it is."""
+    with _noting(complaints):
+        manifest, about_copies = read_manifest(folder)
+        complaints += about_copies
+        if manifest:
+            return manifest
+    if stored:
+        return Manifest(stored.job, None, folder.slots_on_disk(), {})
+    return require_manifest(folder)
+
+
+def _from_checkpoints(
+    folder: OutputFolder, manifest: Manifest, complaints: list[str]
+) -> tuple[Ledger, list[str]]:
+    """With the warnings about targets that were missed."""
+    job, entries = manifest.job, [np.empty(0, LOCATED)]
+    for number in range(manifest.slots):
+        survey = _survey(Slot(folder, number))
+        entries.append(survey.entries)
+        complaints += survey.complaints
+    items = take_inventory(job, np.concatenate(entries))
+    saved, measured = to_measure(job, items), list[Measured]()
+    for slot in np.unique(saved["slot"]):
+        with _noting(complaints):
+            measured += measure_saved(folder, job, saved[saved["slot"] == slot])
+    goals = Goals(job, manifest.fewest(), measured)
+    return Ledger.from_inventory(job, items, goals.expected()), goals.warnings()
+
+
+def _survey(slot: Slot) -> Survey:
+    """If one of its files cannot be read, the other may."""
+    complaints: list[str] = []
+    with _noting(complaints):
+        return slot.survey(verify=False)
+    with suppress(OSError, InputError):
+        return Survey(frames.scan(slot.journal, slot.number, verify=False).entries, complaints)
+    return Survey(np.empty(0, LOCATED), complaints)

@@ -1,0 +1,117 @@
+"""The root's second job: hand out work, keep the ledger, and pass on a stop."""
+
+import time
+from collections import deque
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from hpc_schelling.run.computing.dealer import Dealer
+from hpc_schelling.run.computing.ledger import Ledger
+from hpc_schelling.run.computing.notice import post
+from hpc_schelling.run.computing.progress import Display, say
+from hpc_schelling.run.computing.worker import News
+from hpc_schelling.run.computing.world import World
+from hpc_schelling.run.durations import format_duration
+from hpc_schelling.storage.folder import OutputFolder
+
+STOP = "stop"
+
+
+class Report(NamedTuple):
+    rank: int
+    news: News
+    wants_chunk: bool
+    is_done: bool
+    stop_reason: str | None
+    error: Exception | None
+    busy_seconds: float
+    longest_seconds: float
+
+
+class Enough(NamedTuple):
+    """Tells a rank that what it is computing ahead will not count."""
+
+    ensemble: int
+
+
+@dataclass
+class Ending:
+    """The root's last message. With neither field, every realization has ended."""
+
+    stop_reason: str | None = None
+    error: Exception | None = None
+
+
+class Coordinator:
+    def __init__(self, world: World, folder: OutputFolder, ledger: Ledger, dealer: Dealer) -> None:
+        self._world, self._folder, self._ledger, self._dealer = world, folder, ledger, dealer
+        self.deals_on_demand = dealer.deals_on_demand
+        self.has_dealt = False
+        self._waiting = deque[int]()  # ranks stay to the end, so that any can pass on a signal
+        self._is_stopping = False
+        self._display = Display(ledger, world.size)
+        self._ending, self._done = Ending(), list[Report]()
+        self._started = self._next_display = self._next_status = time.monotonic()
+
+    def handle(self, report: Report) -> None:
+        self._ledger.add(report.news.changes)
+        for rank, ensemble in self._dealer.note(report.news.measured).items():
+            self._world.send(rank, Enough(ensemble))
+        ending = self._ending
+        ending.stop_reason = ending.stop_reason or report.stop_reason
+        ending.error = ending.error or report.error
+        if report.wants_chunk:
+            self._waiting.appendleft(report.rank)
+        if not self._is_stopping:
+            self._deal()
+            if ending != Ending() or len(self._waiting) == self._world.size:
+                self._is_stopping = True
+                self._tell_all(STOP)
+        if report.is_done:
+            self._done.append(report)
+            if len(self._done) == self._world.size:
+                self._finish()
+
+    def tick(self) -> None:
+        now = time.monotonic()
+        if now >= self._next_display:
+            self._display.update()
+            self._next_display = now + 0.5
+        if now >= self._next_status:
+            post(self._folder, self._ledger, self._world.size)
+            self._next_status = now + min(1 + (now - self._started) / 10, 30)
+
+    def _deal(self) -> None:
+        """The newest request comes first, as only it can have a share of its own."""
+        while self._waiting and self._ending == Ending():
+            if not len(chunk := self._dealer.take(self._waiting[0])):
+                return
+            self._world.send(self._waiting.popleft(), chunk)
+            self.has_dealt = True
+
+    def _tell_all(self, message: object) -> None:
+        for rank in range(self._world.size):
+            self._world.send(rank, message)
+
+    def _finish(self) -> None:
+        self._display.close()
+        post(self._folder, self._ledger, self._world.size)
+        if self._dealer.has_decided_all and self._ledger.ended == self._ledger.realizations:
+            self._ending.stop_reason = None
+        if not self._ending.error:
+            say(self._summary())
+        self._tell_all(self._ending)
+
+    def _summary(self) -> str:
+        wall, ledger = time.monotonic() - self._started, self._ledger
+        busy = sum(report.busy_seconds for report in self._done) / self._world.size
+        about = "" if self._dealer.has_decided_all else "about "
+        text = (
+            f"{ledger.ended:,} of {about}{ledger.realizations:,} realizations complete after "
+            f"{format_duration(wall)}; the ranks were busy {busy / wall:.0%} of the time"
+        )
+        balanced = max(busy, *(report.longest_seconds for report in self._done))
+        is_uneven = self._world.size > 1 and balanced < min(0.9 * wall, wall - 1)
+        if is_uneven and self._dealer.deals_in_advance:
+            text += f"\nwith --schedule dynamic this could take about {format_duration(balanced)}"
+        return text

@@ -1,0 +1,100 @@
+"""How near each ensemble with `precision` is to its target, and so how many realizations count."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from hpc_schelling.averaging import stages
+from hpc_schelling.averaging.window_means import WindowMeans
+from hpc_schelling.job.ensemble import Ensemble, Job
+from hpc_schelling.run.computing.measuring import Measured
+
+_LISTED = 10  # missed targets that a run spells out
+
+
+class Goal:
+    def __init__(self, ensemble: Ensemble, fewest: int) -> None:
+        self.ensemble, self._fewest = ensemble, fewest
+        self.standing = stages.first_standing(ensemble.realizations)
+        self._is_measured = np.zeros(ensemble.realizations + 1, bool)
+        self._parts: list[Measured] = []
+
+    def add(self, measured: Measured) -> None:
+        if self.standing.is_decided:
+            return
+        self._parts.append(measured)
+        self._is_measured[measured.indices] = True
+        if self._is_measured[: self.standing.stage].all():
+            targets, most = self.ensemble.precision, self.ensemble.realizations
+            self.standing = stages.judge(self._means(), targets, most, self._fewest, self.standing)
+
+    @property
+    def count(self) -> int:
+        """While undecided, the realizations before the first that has not ended."""
+        return self.standing.stage if self.standing.is_decided else int(self._is_measured.argmin())
+
+    @property
+    def is_missed(self) -> bool:
+        return self.standing.is_decided and not self.standing.is_met
+
+    def describe_miss(self) -> str:
+        from hpc_schelling.averaging.populations import population_mean, target_shortfall
+
+        means, misses = self._means(), []
+        for target in self.ensemble.precision:
+            if target_shortfall(means, target) <= 1:
+                continue
+            mean = population_mean(means, target.observable)
+            wanted = target.error * abs(mean.value) if target.relative else target.error
+            doubt = "" if mean.reliable else ", not reliable"
+            misses.append(
+                f"the error of {target.observable} is {mean.error:.2g}{doubt} (target {wanted:.2g})"
+            )
+        return (
+            f"{self.ensemble.name} missed its `precision` with all {self.count:,} `realizations`: "
+            f"{'; '.join(misses)}"
+        )
+
+    def _means(self) -> WindowMeans:
+        order = np.argsort(np.concatenate([part.indices for part in self._parts]))
+        return WindowMeans.joined([part.means for part in self._parts]).take(order[: self.count])
+
+
+class Goals:
+    """`by_position` has a goal for each ensemble of the job that has `precision`."""
+
+    def __init__(self, job: Job, fewest: Sequence[int], measured: Iterable[Measured] = ()) -> None:
+        self._job = job
+        self.by_position = {
+            position: Goal(ensemble, fewest[position])
+            for position, ensemble in enumerate(job.ensembles)
+            if ensemble.precision
+        }
+        for part in measured:
+            self.by_position[part.position].add(part)
+
+    def counts(self) -> np.ndarray:
+        """The rows of each ensemble in results.h5."""
+        return self._with({position: goal.count for position, goal in self.by_position.items()})
+
+    def expected(self) -> np.ndarray:
+        """A guess at the counts of the finished campaign."""
+        return self._with({k: goal.standing.expected for k, goal in self.by_position.items()})
+
+    def undecided(self) -> list[int]:
+        return [k for k, goal in self.by_position.items() if not goal.standing.is_decided]
+
+    def are_counted(self, items: np.ndarray) -> np.ndarray:
+        return items["index"] < self.counts()[items["ensemble"]]
+
+    def are_reached(self, items: np.ndarray) -> bool:
+        """Whether there is nothing left to compute."""
+        return not self.undecided() and bool(items["ended"][self.are_counted(items)].all())
+
+    def warnings(self) -> list[str]:
+        missed = [goal for goal in self.by_position.values() if goal.is_missed]
+        more = [f"{len(missed) - _LISTED:,} more missed it"] * (len(missed) > _LISTED)
+        return [goal.describe_miss() for goal in missed[:_LISTED]] + more
+
+    def _with(self, counts: dict[int, int]) -> np.ndarray:
+        return np.array([counts.get(k, e.realizations) for k, e in enumerate(self._job.ensembles)])

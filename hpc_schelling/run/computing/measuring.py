@@ -1,0 +1,46 @@
+"""The long-time averages of ended realizations, which `precision` decides on."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from hpc_schelling.averaging.stages import WINDOW
+from hpc_schelling.averaging.window_means import WindowMeans, window_means
+from hpc_schelling.job.ensemble import Ensemble, Job
+from hpc_schelling.kernel.state import State
+from hpc_schelling.model.clock import TIME_GRID
+from hpc_schelling.storage import records
+from hpc_schelling.storage.folder import OutputFolder
+from hpc_schelling.storage.rows import result_rows
+from hpc_schelling.storage.slots import FRAME_BYTES, Slot
+
+
+class Measured(NamedTuple):
+    position: int  # of the ensemble in the job
+    indices: np.ndarray
+    means: WindowMeans
+
+
+def means_of(ensemble: Ensemble, states: Sequence[State]) -> WindowMeans:
+    """By way of the rows of results.h5, so that the analysis finds the very same numbers."""
+    times = max(len(state.samples) for state in states) - 1
+    rows = result_rows(ensemble, states, times, snapshots=0)
+    return window_means(rows, TIME_GRID[:times], ensemble.sites, WINDOW)
+
+
+def to_measure(job: Job, items: np.ndarray) -> np.ndarray:
+    has_precision = np.array([bool(ensemble.precision) for ensemble in job.ensembles])
+    return items[items["ended"] & has_precision[items["ensemble"]]]
+
+
+def measure_saved(folder: OutputFolder, job: Job, items: np.ndarray) -> Iterator[Measured]:
+    """Of items in the journals, read a bounded load at a time."""
+    items = items[np.lexsort((items["offset"], items["slot"], items["ensemble"]))]
+    load = np.cumsum(items["length"], dtype=np.int64) // FRAME_BYTES
+    changes = np.diff(items["ensemble"]) | np.diff(items["slot"]) | np.diff(load)
+    for batch in np.split(items, np.flatnonzero(changes) + 1) if len(items) else ():
+        position, slot = int(batch["ensemble"][0]), Slot(folder, int(batch["slot"][0]))
+        ensemble = job.ensembles[position]
+        states = [records.decode(payload, ensemble) for payload in slot.read(batch)]
+        yield Measured(position, batch["index"].copy(), means_of(ensemble, states))

@@ -1,0 +1,61 @@
+"""What the checkpoints hold of a job, as the ranks find it together."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from hpc_schelling.run.computing.goals import Goals
+from hpc_schelling.run.computing.loads import Stock
+from hpc_schelling.run.computing.measuring import measure_saved, to_measure
+from hpc_schelling.run.computing.progress import say
+from hpc_schelling.run.computing.world import World
+from hpc_schelling.storage import reels
+from hpc_schelling.storage.folder import OutputFolder
+from hpc_schelling.storage.inventory import ITEM, take_inventory
+from hpc_schelling.storage.manifest import Manifest
+from hpc_schelling.storage.records import LOCATED
+from hpc_schelling.storage.slots import Slot, Survey
+
+
+class Saved(NamedTuple):
+    """Ranks other than the root know only `is_complete`."""
+
+    items: np.ndarray
+    reels: np.ndarray
+    goals: Goals
+    is_complete: bool
+
+    def for_results(self) -> Stock:
+        counts = self.goals.counts()
+        is_decided = ~np.isin(np.arange(len(counts)), self.goals.undecided())
+        return Stock(self.items, self.reels, counts, is_decided)
+
+
+def find_saved(
+    world: World, folder: OutputFolder, manifest: Manifest, look: Callable[[Slot], Survey]
+) -> Saved:
+    """Each slot is read by one rank."""
+    job = manifest.job
+    with world.together():
+        mine = [look(Slot(folder, k)) for k in range(world.rank, manifest.slots, world.size)]
+    surveys = [survey for part in world.gather(mine) for survey in part]
+    for complaint in (complaint for survey in surveys for complaint in survey.complaints):
+        say(f"warning: {complaint}; only what it has lost is computed again")
+    entries = np.concatenate([np.empty(0, LOCATED), *(survey.entries for survey in surveys)])
+    items = take_inventory(job, entries) if world.is_root else np.empty(0, ITEM)
+
+    measured = []
+    if any(ensemble.precision for ensemble in job.ensembles):
+        share = world.scatter(_by_reader(to_measure(job, items), world.size))
+        with world.together():
+            parts = list(measure_saved(folder, job, share))
+        measured = [part for parts in world.gather(parts) for part in parts]
+    goals = Goals(job, manifest.fewest(), measured)
+    return Saved(items, reels.only(entries), goals, world.on_root(lambda: goals.are_reached(items)))
+
+
+def _by_reader(items: np.ndarray, ranks: int) -> list[np.ndarray]:
+    readers = items["slot"] % ranks
+    order = np.argsort(readers, kind="stable")
+    return np.split(items[order], np.searchsorted(readers[order], range(1, ranks)))
