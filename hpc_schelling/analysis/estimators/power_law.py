@@ -1,4 +1,4 @@
-"""Fitting a power of L to per-realization values, and telling when there is none."""
+"""Whether means at several sizes follow a power of L, level off, or do neither."""
 
 import math
 from collections.abc import Mapping
@@ -7,17 +7,28 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy import special
 
-from hpc_schelling.averaging.means import UPPER_TAIL, Mean, slope_weights
+from hpc_schelling.analysis.estimators.slopes import (
+    RELATIVE_FLOOR,
+    Slopes,
+    independent_slopes,
+    log_slope,
+)
+from hpc_schelling.analysis.estimators.verdicts import (
+    Outcome,
+    Verdict,
+    all_of,
+    more_realizations,
+    within,
+)
+from hpc_schelling.averaging.means import Mean
 
 MIN_SIZES = 3
-RESAMPLES = 1000
-MOST_BATCHES = 400  # more realizations are resampled in equal batches, which bounds the cost
-PLATEAU_CHI_SQUARED = 10.8  # p = 0.001 for the one extra parameter
 FLAT_EXPONENT = 0.05
-NEARLY_LEVEL = 0.3  # a local slope
-SLOPE_SPREAD = 0.25  # between local slopes; less is taken for a correction to scaling
+LEVEL_SLOPE = 0.1
+SLOPE_SPREAD = 0.25  # of the local slope; less is taken for a correction to scaling
+WIDEST_ERROR = 0.15  # of an exponent that says anything
 POOR_FIT = 0.01  # a p-value
-_RELATIVE_FLOOR = 1e-9  # keeps weights finite where every realization has the same value
+_LEVELING_POWERS = np.arange(-0.25, -4.01, -0.05)[:, None]
 
 
 @dataclass
@@ -37,83 +48,98 @@ class PowerLaw:
     local_slopes: list[float] = field(default_factory=list)
     local_slope_errors: list[float] = field(default_factory=list)
     reason: str | None = None
+    plateau_error: float = math.nan
+    is_power: bool | None = None
+    is_plateau: bool | None = None
+    reliable: bool | None = None
+    advice: str | None = None  # what would decide whatever is undecided
 
 
-def fit_power_law(samples: Mapping[int, np.ndarray], seed: int = 0) -> PowerLaw:
-    """`samples` has at least two values with a positive mean for each size, in rising order."""
-    if len(samples) < MIN_SIZES:
-        return PowerLaw(reason=f"{len(samples)} usable size(s), and a fit needs {MIN_SIZES}")
-    sizes = np.array(list(samples), float)
-    means, errors = np.array([Mean.of(values)[:2] for values in samples.values()]).T
-    x, y, sigma = np.log(sizes), np.log(means), np.maximum(errors / means, _RELATIVE_FLOOR)
-    slope, slope_error = (float(each) for each in _slope(x, y, sigma))
-    intercept = np.average(y - slope * x, weights=sigma**-2)
-    chi_squared, freedom = float((((y - intercept - slope * x) / sigma) ** 2).sum()), len(x) - 2
-    leveling_chi_squared, level = _leveling_fit(sizes, means, sigma * means)
-    fit = PowerLaw(
-        chi_squared=chi_squared,
-        degrees_of_freedom=freedom,
-        p_value=float(special.chdtrc(freedom, chi_squared)),
-        leveling_chi_squared=leveling_chi_squared,
-        local_slopes=(np.diff(y) / np.diff(x)).tolist(),
-        local_slope_errors=(np.hypot(sigma[1:], sigma[:-1]) / np.diff(x)).tolist(),
-    )
+def fit_power_law(
+    means: Mapping[int, Mean], settled: Mapping[int, Verdict], *, needs_settling: bool = True
+) -> PowerLaw:
+    """`means` are positive, in rising order of size. A plateau needs settling in any case."""
+    if len(means) < MIN_SIZES:
+        reason = f"{len(means)} usable size(s), and a fit needs {MIN_SIZES}"
+        return PowerLaw(reason=reason, advice="needs other sizes")
+    sizes, values = list(means), list(means.values())
+    slopes = independent_slopes(sizes, values, margin=SLOPE_SPREAD)
+    fit = _goodness(np.array(sizes, float), values, slopes)
+    exponent, is_power = slopes.exponent, _is_power(slopes)
+    if fit.p_value < POOR_FIT:
+        scatter = math.sqrt(fit.chi_squared / fit.degrees_of_freedom)
+        exponent = exponent._replace(error=exponent.error * scatter)
+    first, is_level = _level_tail(sizes, values, slopes)
+    is_settled = all_of([settled[size] for size in sizes[first:]])
+    is_plateau = all_of([is_level, is_settled]) if is_settled.answer is not False else Verdict()
+    fit.is_power, fit.is_plateau, fit.reliable = is_power.answer, is_plateau.answer, exponent.reliable
+    all_settled = not needs_settling or all_of(list(settled.values())).answer
 
-    # A constant that is small beside the largest size's value is only a correction to scaling.
-    if chi_squared - leveling_chi_squared > PLATEAU_CHI_SQUARED and 0.5 < level / means[-1] < 2:
-        if abs(fit.local_slopes[-1]) < NEARLY_LEVEL:
-            fit.plateau, fit.reason = float(means[-1]), f"plateau: levels off near {means[-1]:.2g}"
-        else:
-            fit.reason = "bends: a law that levels off beyond these sizes fits better than a power"
-    elif abs(slope) < FLAT_EXPONENT or (abs(slope) < 3 * slope_error < 6 * FLAT_EXPONENT):
-        fit.plateau = float(np.average(means, weights=sigma**-2))
-        fit.reason = f"plateau: stays near {fit.plateau:.3g}"
-    elif abs(slope) < 3 * slope_error:
-        fit.reason = "too noisy to tell a power law from a plateau"
-    elif _clear_spread(fit.local_slopes, fit.local_slope_errors) > SLOPE_SPREAD:
+    if is_plateau.answer:
+        fit.plateau, fit.plateau_error = values[-1].value, values[-1].error
+        fit.reason = f"plateau: {'levels off' if first else 'stays'} near {fit.plateau:.3g}"
+    elif is_power.answer is False:
         fit.reason = "not one power law: the local slopes disagree"
+    elif not (exponent.reliable or all_settled):
+        fit.reason = "too few realizations to show that the sizes have settled"
+        fit.advice = more_realizations(exponent.shortfall)
+    elif is_level.answer and needs_settling:
+        fit.reason = "level, but not shown to have settled"
+        fit.advice = f"needs a higher cap, or {is_plateau.advice}".replace("or needs", "or")
+    elif exponent.error > WIDEST_ERROR or (needs_settling and _may_be_level(exponent)):
+        fit.reason = "too noisy to tell a power law from a plateau"
+        shortfall = max((exponent.error / WIDEST_ERROR) ** 2, is_plateau.shortfall)
+        fit.advice = more_realizations(shortfall)
     else:
-        slopes, their_errors = _bootstrap(x, samples, np.random.default_rng(seed))
-        # Studentized, because plain percentiles are too narrow for few or skewed realizations.
-        tails = np.quantile((slopes - slope) / their_errors, [UPPER_TAIL, 1 - UPPER_TAIL])
-        fit.low, fit.high = (slope - slope_error * tails).tolist()
-        fit.exponent, fit.error, fit.amplitude = slope, float(slopes.std()), math.exp(intercept)
+        fit.exponent, fit.error, fit.amplitude = exponent.value, exponent.error, slopes.amplitude
+        (fit.low, fit.high), fit.advice = exponent.interval, is_power.advice
     return fit
 
 
-def _slope(x: np.ndarray, y: np.ndarray, sigma: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    weights = slope_weights(x, sigma**-2)
-    return (weights * y).sum(-1), np.sqrt(((weights * sigma) ** 2).sum(-1))
+def _may_be_level(exponent: Mean) -> bool:
+    low, high = exponent.interval
+    return low <= LEVEL_SLOPE and high >= -LEVEL_SLOPE
 
 
-def _clear_spread(slopes: list[float], errors: list[float]) -> float:
-    """The widest gap between two local slopes, less three errors of each."""
-    margins = 3 * np.array(errors)
-    return float((slopes - margins).max() - (slopes + margins).min())
+def _is_power(slopes: Slopes) -> Verdict:
+    """A parabola cannot see a zigzag, so one stray local slope also says no."""
+    low, high = slopes.exponent.interval
+    for local in slopes.local:
+        if within(local.slope, low - SLOPE_SPREAD, high + SLOPE_SPREAD).answer is False:
+            return Verdict(Outcome.NO)
+    return slopes.is_power
 
 
-def _leveling_fit(sizes: np.ndarray, means: np.ndarray, errors: np.ndarray) -> tuple[float, float]:
-    """χ² and c of the best c + a L**b, which is linear for each b."""
-    best = (math.inf, math.nan)
-    for power in np.arange(-0.25, -4.01, -0.05):
-        design = np.column_stack([np.ones_like(sizes), (sizes / sizes[0]) ** power])
-        design /= errors[:, None]
-        solution = np.linalg.lstsq(design, means / errors)[0]
-        best = min(best, (float(((design @ solution - means / errors) ** 2).sum()), solution[0]))
-    return best[0], float(best[1])
+def _level_tail(sizes: list[int], means: list[Mean], slopes: Slopes) -> tuple[int, Verdict]:
+    """Where the longest level run of the largest sizes begins, and whether there is one."""
+    steps = [within(local.slope, -LEVEL_SLOPE, LEVEL_SLOPE) for local in slopes.local]
+    after_steep = max((k + 1 for k, step in enumerate(steps) if step.answer is False), default=0)
+    for first in range(after_steep, len(steps)):
+        tail = within(log_slope(sizes[first:], means[first:]), -LEVEL_SLOPE, LEVEL_SLOPE)
+        if tail.answer:
+            return first, tail
+    return len(steps) - 1, steps[-1]
 
 
-def _bootstrap(
-    x: np.ndarray, samples: Mapping[int, np.ndarray], random: np.random.Generator
-) -> tuple[np.ndarray, np.ndarray]:
-    means, errors = [], []
-    for values in samples.values():
-        batches = len(values) // math.ceil(len(values) / MOST_BATCHES)
-        batch_of = np.arange(len(values)) % batches
-        units = np.bincount(batch_of, values) / np.bincount(batch_of)
-        drawn = random.choice(units, (RESAMPLES, batches))
-        means.append(drawn.mean(axis=1))
-        errors.append(drawn.std(axis=1, ddof=1) / math.sqrt(batches))
-    mean, error = np.array(means).T, np.array(errors).T
-    kept = (mean > 0).all(axis=1)
-    return _slope(x, np.log(mean[kept]), np.maximum(error[kept] / mean[kept], _RELATIVE_FLOOR))
+def _goodness(sizes: np.ndarray, means: list[Mean], slopes: Slopes) -> PowerLaw:
+    values, errors = np.array([(mean.value, mean.error) for mean in means]).T
+    sigma = np.maximum(errors / values, RELATIVE_FLOOR)
+    misfits = np.log(values / slopes.amplitude) - slopes.exponent.value * np.log(sizes)
+    chi_squared, freedom = float(((misfits / sigma) ** 2).sum()), len(sizes) - 2
+    return PowerLaw(
+        chi_squared=chi_squared,
+        degrees_of_freedom=freedom,
+        p_value=float(special.chdtrc(freedom, chi_squared)),
+        leveling_chi_squared=_leveling_chi_squared(sizes, values, (sigma * values) ** -2),
+        local_slopes=[local.slope.value for local in slopes.local],
+        local_slope_errors=[local.slope.error for local in slopes.local],
+    )
+
+
+def _leveling_chi_squared(sizes: np.ndarray, values: np.ndarray, weights: np.ndarray) -> float:
+    """Of the best c + a L**b, which is linear for each b."""
+    x = (sizes / sizes[0]) ** _LEVELING_POWERS
+    x -= (x @ weights / weights.sum())[:, None]
+    y = values - values @ weights / weights.sum()
+    amplitudes = x @ (weights * y) / (x**2 @ weights)
+    return float(((y - amplitudes[:, None] * x) ** 2 @ weights).min())

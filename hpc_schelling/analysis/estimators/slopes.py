@@ -49,12 +49,24 @@ def independent_slopes(
     x: Sequence[float] | np.ndarray, means: Sequence[Mean], *, margin: float = BEND_MARGIN
 ) -> Slopes:
     """Of three or more positive means from separate ensembles, weighted by their errors."""
-    logs = [m._replace(value=math.log(m.value), error=m.error / m.value) for m in means]
-    y, errors = np.array([(log.value, log.error) for log in logs]).T
-    precision = 1 / np.maximum(errors, RELATIVE_FLOOR) if np.isfinite(errors).all() else y**0
+    logs, precision = _logarithms(means)
+    y = np.array([log.value for log in logs])
     return _slopes(
         np.asarray(x, float), y, precision, lambda w: Mean.sum(w, logs), len(logs) - 1, margin
     )
+
+
+def log_slope(x: Sequence[float], means: Sequence[Mean]) -> Mean:
+    """The exponent alone, for which two means will do."""
+    logs, precision = _logarithms(means)
+    return Mean.sum(fit_weights(np.log(x) - math.log(x[0]), precision, 1)[1], logs)
+
+
+def _logarithms(means: Sequence[Mean]) -> tuple[list[Mean], np.ndarray]:
+    """With the weight of each in a fit."""
+    logs = [m._replace(value=math.log(m.value), error=m.error / m.value) for m in means]
+    errors = np.maximum([log.error for log in logs], RELATIVE_FLOOR)
+    return logs, 1 / errors if np.isfinite(errors).all() else np.ones(len(logs))
 
 
 def _slopes(
@@ -68,8 +80,8 @@ def _slopes(
     """`estimate` gives any weighted sum of y with its error."""
     u = np.log(x)
     span, center = u[-1] - u[0], u.mean()
-    level, slope = _fit_weights(u - center, precision, 1)
-    bend = estimate(2 * span * _fit_weights(u - center, precision, 2)[2])
+    level, slope = fit_weights(u - center, precision, 1)
+    bend = estimate(2 * span * fit_weights(u - center, precision, 2)[2])
     cuts = np.linspace(0, len(x) - 1, min(pieces, len(x) - 1) + 1).round().astype(int)
     local = []
     for first, last in itertools.pairwise(cuts):
@@ -81,7 +93,7 @@ def _slopes(
     return Slopes(estimate(slope), amplitude, bend, local, within(bend, -margin, margin))
 
 
-def _fit_weights(u: np.ndarray, precision: np.ndarray, degree: int) -> np.ndarray:
+def fit_weights(u: np.ndarray, precision: np.ndarray, degree: int) -> np.ndarray:
     """Row k, times y, is the coefficient of u**k in the least-squares polynomial."""
     design = np.vander(u, degree + 1, increasing=True) * precision[:, None]
     return np.linalg.pinv(design) * precision

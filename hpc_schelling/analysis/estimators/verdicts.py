@@ -16,7 +16,7 @@ class Outcome(StrEnum):
 
 
 class Verdict(NamedTuple):
-    outcome: Outcome
+    outcome: Outcome = Outcome.UNDECIDED
     shortfall: float = 1.0  # about this many times the realizations would decide it
 
     @property

@@ -2,40 +2,93 @@
 
 import math
 
-from hpc_schelling.analysis.tables.cells import NOTHING, measured, number
-from hpc_schelling.analysis.tables.summary import OBSERVABLES, POPULATIONS, Summary
+import numpy as np
+
+from hpc_schelling.analysis.estimators.settling import has_settled
+from hpc_schelling.analysis.estimators.verdicts import more_realizations
+from hpc_schelling.analysis.tables.cells import NOTHING, listed, measured, number
+from hpc_schelling.analysis.tables.summary import OBSERVABLES, Summary
 from hpc_schelling.analysis.tables.table import Row, Table
 from hpc_schelling.averaging.means import Mean, share_interval
+from hpc_schelling.averaging.populations import Population, target_shortfall
+from hpc_schelling.job.ensemble import Target
+
+LATE = 0.25  # of the run's length: freezing slows as a power, so half a run often shows none
+FALLING = 0.01  # of the survivors
+
+_EMPTY = Mean(math.nan, math.nan, 0)
 
 
 def _row(summary: Summary) -> Row:
-    ensemble, count = summary.ensemble, summary.completed
-    survivors = summary.survivors
+    ensemble, count, survivors = summary.ensemble, summary.completed, summary.survivors
     low, high = share_interval(survivors, count)
+    shares = summary.values("shares")
     row = {
         **summary.labels,
         "sweeps": ensemble.sweeps,
+        "until": ensemble.until,
         "realizations": count,
         "requested": ensemble.realizations,
         "complete": summary.is_complete,
         "survival": survivors / count if count else math.nan,
         "survival_low": low,
         "survival_high": high,
+        "survival_falling": bool(_late_freezes(summary)),
         "rho_u_mean_field": ensemble.model.mean_field_rho_u,
-        "drifting": bool(summary.drifts),
-        "shares_by_like": [Mean.of(column).value for column in summary.values("shares").T],
+        "drifting": bool(_drifts(summary)),
+        "precision_met": not _missed(summary) if ensemble.precision else None,
+        "shares_by_like": (shares.sum(axis=0) / (len(shares) or math.nan)).tolist(),
     }
-    for population in POPULATIONS:
-        values: dict[str, float] = {"count": len(summary.values("rho_u", population))}
-        for name in OBSERVABLES:
-            values |= _with_error(name, summary.mean(name, population))
-        row[population] = values
-    return row | _with_error("disturbed", Mean.of(summary.ends.disturbed))
+    is_whole = summary.is_complete and bool(summary.means.counted.all())
+    row |= {name: _population(each, is_whole) for name, each in summary.populations.items()}
+    disturbed = Mean.of(summary.ends.disturbed) if ensemble.track_disturbed else _EMPTY
+    return row | _with_error("disturbed", disturbed)
 
 
-def _with_error(name: str, mean: Mean) -> dict[str, float]:
+def _population(population: Population, is_whole: bool) -> Row:
+    """An empty one has no interval, so it is neither reliable nor unreliable."""
+    count = population.count
+    values: Row = {"count": count}
+    for name in OBSERVABLES:
+        values |= _with_error(name, population.mean(name) if count else _EMPTY)
+        values[f"{name}_settled"] = has_settled(population, name).answer if count else None
+    shortfall = population.shortfall if count else math.nan
+    advice = more_realizations(shortfall) if shortfall > 1 else None
+    if count and not is_whole:
+        advice = "needs every realization to be complete, and to span the window"
+    return values | {"reliable": not advice if count else None, "shortfall": shortfall, "advice": advice}
+
+
+def _with_error(name: str, mean: Mean) -> Row:
     low, high = mean.interval
+    low = low if name == "energy" else max(low, 0.0)
     return {name: mean.value, f"{name}_error": mean.error, f"{name}_low": low, f"{name}_high": high}
+
+
+def _drifts(summary: Summary) -> dict[str, float]:
+    """The survivors' change within the window, where it is shown to be beyond the margin."""
+    survivors = summary.populations["surviving"]
+    return {
+        name: survivors.drift(name).value
+        for name in OBSERVABLES
+        if survivors.count and has_settled(survivors, name).answer is False
+    }
+
+
+def _late_freezes(summary: Summary) -> int:
+    """How many froze late in the run, or 0 if they are too few to matter."""
+    if not 0 < summary.survivors < summary.completed:
+        return 0
+    ends, ensemble = summary.ends, summary.ensemble
+    progress = np.maximum(ends.sweeps / ensemble.sweeps, ends.time / (ensemble.until or math.inf))
+    late = int(np.count_nonzero(ends.frozen & (progress > LATE)))
+    return late if late >= FALLING * summary.survivors else 0
+
+
+def _missed(summary: Summary) -> dict[Target, float]:
+    """With how many times the realizations each needs."""
+    needs = {each: target_shortfall(summary.means, each) for each in summary.ensemble.precision}
+    return {target: need for target, need in needs.items() if need > 1}
 
 
 def _warnings(summary: Summary) -> list[str]:
@@ -50,19 +103,49 @@ def _warnings(summary: Summary) -> list[str]:
             f"{name}: {missing} of {count} realizations reach the cap too early for the window, so "
             "any others are a selected sample; choose an earlier window"
         )
-    if summary.drifts:
-        changes = ", ".join(f"{key} by {change:+.2g}" for key, change in summary.drifts.items())
+    if drifts := _drifts(summary):
+        changes = ", ".join(f"{key} by {change:+.2g}" for key, change in drifts.items())
         found.append(f"{name} still drifts between the halves of the window: {changes}")
-    if len(set(summary.ends.stream_version.tolist())) > 1:
+    if late := _late_freezes(summary):
+        found.append(
+            f"{name}: survival is still falling, from {summary.survivors + late} to "
+            f"{summary.survivors} of {count} in the last {1 - LATE:.0%} of the run; it needs a "
+            "longer one"
+        )
+    found += [_missed_text(summary, *each) for each in _missed(summary).items()]
+    if count and np.ptp(summary.ends.stream_version):
         found.append(f"{name} mixes stream versions: valid, but a rerun will not match bit for bit")
     return found
 
 
+def _missed_text(summary: Summary, target: Target, shortfall: float) -> str:
+    wanted = f"{100 * target.error:g}%" if target.relative else f"{target.error:g}"
+    everyone = summary.populations["all"]
+    error = everyone.mean(target.observable).error
+    found = f"its error is {error:.2g}" if everyone.shortfall <= 1 else "its error is not reliable"
+    return (
+        f"{summary.ensemble.name} missed its precision of {wanted} in {target.observable}: {found} "
+        f"after {summary.completed} realizations; it {more_realizations(shortfall)}"
+    )
+
+
+def _is_mixed(row: Row) -> bool:
+    return bool(row["surviving_count"] and row["frozen_count"])
+
+
 def _cells(row: Row) -> dict[str, object]:
-    is_mixed = row["surviving_count"] and row["frozen_count"]
-    notes = ["drifting"] * row["drifting"] + ["INCOMPLETE: biased sample"] * (not row["complete"])
-    if row["all_count"] < row["realizations"]:
-        notes.append(f"only {row['all_count']} span the window")
+    is_mixed = _is_mixed(row)
+    notes = [
+        row["drifting"] and "drifting",
+        row["survival_falling"] and "survival falling",
+        not row["complete"] and "INCOMPLETE: biased sample",
+        row["all_count"] < row["realizations"] and f"only {row['all_count']} span the window",
+        {True: "precision met", False: "precision MISSED", None: None}[row["precision_met"]],
+    ]
+    if row["all_shortfall"] > 1:
+        notes.append(row["all_advice"])
+    elif is_mixed and row["surviving_shortfall"] > 1:
+        notes.append(f"survivors' mean {row['surviving_advice']}")
     return {
         "L": row["size"],
         "n": row["realizations"],
@@ -73,8 +156,27 @@ def _cells(row: Row) -> dict[str, object]:
         "survivors' rho_u": measured(row, "surviving_rho_u") if is_mixed else NOTHING,
         "survivors' energy": measured(row, "surviving_energy") if is_mixed else NOTHING,
         "disturbed": measured(row, "disturbed"),
-        "note": ", ".join(notes) or NOTHING,
+        "note": ", ".join(filter(None, notes)) or NOTHING,
     }
+
+
+def _doubt(row: Row) -> str | None:
+    if not row["complete"] or row["all_count"] < row["realizations"]:
+        return "a selected sample"
+    if not row["all_reliable"]:
+        return "too few realizations to have met the rare kinds"
+    if _is_mixed(row) and not row["surviving_reliable"]:
+        return "the survivors' columns, for too few survive"
+    return None
+
+
+def _findings(rows: list[Row]) -> list[str]:
+    found = []
+    if moving := [row["model"] for row in rows if row["drifting"] or row["survival_falling"]]:
+        found.append(f"Still drifting or freezing at the end: {listed(moving)}.")
+    if targets := [row["precision_met"] for row in rows if row["precision_met"] is not None]:
+        found.append(f"{sum(targets)} of {len(targets)} ensembles met their precision.")
+    return found
 
 
 TABLE = Table(
@@ -82,5 +184,7 @@ TABLE = Table(
     "Long-time averages over all realizations, and over the survivors where some froze",
     lambda summaries: [_row(summary) for summary in summaries],
     _cells,
+    doubt=_doubt,
+    findings=_findings,
     warnings=_warnings,
 )

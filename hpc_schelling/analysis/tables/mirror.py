@@ -1,30 +1,42 @@
-"""Checks of the symmetry between a rule and its mirror."""
+"""Equivalence tests of the symmetry between a rule and its mirror."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from hpc_schelling.analysis.tables.summary import Summary
+from hpc_schelling.analysis.estimators.limits import SIZES_USED, vanishes
+from hpc_schelling.analysis.estimators.settling import has_settled
+from hpc_schelling.analysis.estimators.verdicts import Verdict, all_of, within
+from hpc_schelling.analysis.tables.cells import NOTHING, listed, with_error
+from hpc_schelling.analysis.tables.summary import OBSERVABLES, Summary
 from hpc_schelling.analysis.tables.table import Row, Table
 from hpc_schelling.averaging.means import Mean, holm
 from hpc_schelling.model.rules import BLUE, HALF, Model
 
-SIGNIFICANCE = 0.01  # the chance of any false failure in a whole file
-# Fixing the number of reds breaks the symmetry at order 1/L²: with no correlation at all,
-# E + E′ = 4/(L² − 1). Long runs resolve that, so differences up to this over L² are allowed.
-FINITE_SIZE_ALLOWANCE = 10
-VERDICTS = {"rho_u": "rho_u_symmetric", "energy": "energy_antisymmetric", "p_k": "p_k_symmetric"}
+BOOLEANS = {"rho_u": "rho_u_symmetric", "energy": "energy_antisymmetric", "p_k": "p_k_symmetric"}
+WORDS = {True: "holds", False: "broken", None: "inconclusive"}
+IDENTITY = "identity"
+_HEADINGS = {"rho_u": "rho_u - rho_u'", "energy": "E + E'", "p_k": "p(k) - p'(z-k), worst k"}
 
 
-class _Test(NamedTuple):
-    difference: Mean  # that should vanish
-    allowance: float
+class _Relation(NamedTuple):
+    differences: list[Mean]  # that should vanish; none if they do by construction
+    share: float  # the margin, in units of `scale`
+    scale: float
+    obstacle: str | None  # why the two ensembles cannot be compared
 
     @property
-    def p_value(self) -> float:
-        return self.difference.p_value(self.allowance)
+    def margin(self) -> float:
+        return self.share * self.scale
+
+    @property
+    def verdict(self) -> Verdict:
+        if self.obstacle and self.differences:
+            return Verdict()
+        return all_of([within(each, -self.margin, self.margin) for each in self.differences])
 
 
 def expects_symmetry(model: Model) -> bool:
@@ -40,72 +52,145 @@ def _rows(summaries: Sequence[Summary]) -> list[Row]:
         for each in summaries
         if each.is_shuffled and expects_symmetry(each.ensemble.model) and each.is_complete
     }
-    pairs = [
-        (summary, eligible[model.mirror, size])
-        for (model, size), summary in eligible.items()
-        if model.rule <= model.mirror.rule and (model.mirror, size) in eligible
-    ]
-    families = [_tests(*pair) for pair in pairs]
-    raw = [test.p_value for family in families for tests in family.values() for test in tests]
-    adjusted = iter(holm(np.array(raw)).tolist())
-    return [_row(*pair, family, adjusted) for pair, family in zip(pairs, families, strict=True)]
+    families: dict[Model, list[tuple[Summary, Summary]]] = defaultdict(list)
+    for (model, size), summary in eligible.items():
+        if model.rule <= model.mirror.rule and (model.mirror, size) in eligible:
+            families[model].append((summary, eligible[model.mirror, size]))
+    rows = [row for pairs in families.values() for row in _family_rows(pairs)]
+    keys = [f"{name}_p" for name in BOOLEANS]
+    adjusted = holm(np.array([[row[key] for key in keys] for row in rows])).tolist()
+    return [row | dict(zip(keys, p, strict=True)) for row, p in zip(rows, adjusted, strict=True)]
 
 
-def _row(
-    first: Summary, second: Summary, family: dict[str, list[_Test]], adjusted: Iterator[float]
-) -> Row:
-    """Takes one adjusted p-value for each of its tests."""
-    row = {**first.labels, "mirror": second.ensemble.model.rule}
-    # Where a rule is its own mirror, a relation may hold by identity, and so has no test.
-    identity = Mean.of(0 * first.values("rho_u"))
-    for name, tests in family.items():
-        worst = max((test.difference for test in tests), key=lambda m: abs(_z(m)), default=identity)
-        p = min((next(adjusted) for _ in tests), default=identity.p_value())
-        row |= {f"{name}_difference": worst.value, f"{name}_error": worst.error}
-        row |= {f"{name}_z": _z(worst), f"{name}_p": p}
-        row[VERDICTS[name]] = None if math.isnan(p) else p >= SIGNIFICANCE
-    return row
+def _family_rows(pairs: list[tuple[Summary, Summary]]) -> list[Row]:
+    pairs = sorted(pairs, key=lambda pair: pair[0].ensemble.size)
+    sizes = [first.ensemble.size for first, _ in pairs]
+    rows = [{**first.labels, "mirror": second.ensemble.model.rule} for first, second in pairs]
+    relations = [_relations(*pair) for pair in pairs]
+    for name in BOOLEANS:
+        by_size = [each[name] for each in relations]
+        limit = _vanishes(sizes, by_size)
+        for row, relation in zip(rows, by_size, strict=True):
+            row |= _columns(name, relation) | {f"{name}_vanishes": limit}
+    for row, each in zip(rows, relations, strict=True):
+        row["reliable"] = all(d.reliable for one in each.values() for d in one.differences)
+    return rows
 
 
-def _z(difference: Mean) -> float:
-    if difference.error == 0:
-        return math.copysign(math.inf, difference.value) if difference.value else 0.0
-    return difference.value / difference.error
-
-
-def _tests(first: Summary, second: Summary) -> dict[str, list[_Test]]:
+def _relations(first: Summary, second: Summary) -> dict[str, _Relation]:
     model, z = first.ensemble.model, first.ensemble.model.neighbors
-    allowance = FINITE_SIZE_ALLOWANCE / first.ensemble.sites
-    scaled = allowance * first.mean("rho_u").value
+    ours, theirs = first.populations["all"], second.populations["all"]
     unsatisfied = [k for k in range(z + 1) if model.is_unsatisfied(BLUE, k)]
-    ours, theirs = first.values("shares"), second.values("shares")
+    p, q = first.means.shares.T, second.means.shares.T
     if first is second:  # the same realizations on both sides, so differences are paired
         rho_u = []
-        energy = Mean.of(2 * first.values("energy"))
-        p_k = [Mean.of(ours[:, k] - ours[:, z - k]) for k in unsatisfied if k < z - k]
+        energy = Mean.sum([2], [ours.mean("energy")])
+        p_k = [ours.mean_of(p[k] - p[z - k], "rho_u") for k in unsatisfied if k < z - k]
     else:
-        rho_u = [first.mean("rho_u").minus(second.mean("rho_u"))]
-        energy = first.mean("energy").minus(Mean.of(-second.values("energy")))
-        p_k = [Mean.of(ours[:, k]).minus(Mean.of(theirs[:, z - k])) for k in unsatisfied]
+        rho_u = [ours.mean("rho_u").minus(theirs.mean("rho_u"))]
+        energy = Mean.sum([1, 1], [ours.mean("energy"), theirs.mean("energy")])
+        p_k = [
+            ours.mean_of(p[k], "rho_u").minus(theirs.mean_of(q[z - k], "rho_u"))
+            for k in unsatisfied
+        ]
+    scale = (ours.mean("rho_u").value + theirs.mean("rho_u").value) / 2
+    margins, obstacle = first.margins, _obstacle(first, second)
     return {
-        "rho_u": [_Test(mean, scaled) for mean in rho_u],
-        "energy": [_Test(energy, allowance)],
-        "p_k": [_Test(mean, scaled) for mean in p_k],
+        "rho_u": _Relation(rho_u, margins.rho_u, scale, obstacle),
+        "energy": _Relation([energy], margins.energy, 1.0, obstacle),
+        "p_k": _Relation(p_k, margins.rho_u, scale, obstacle),
     }
+
+
+def _obstacle(*pair: Summary) -> str | None:
+    if not all(each.means.counted.all() for each in pair):
+        return "needs an earlier window, or a higher cap"
+    if len({(each.ensemble.sweeps, each.ensemble.until) for each in pair}) > 1:
+        everyone = [each.populations["all"] for each in pair]
+        settled = all_of([has_settled(one, name) for one in everyone for name in OBSERVABLES])
+        if math.isinf(pair[0].window.stop) and not settled.answer:
+            return "needs runs of equal length, or both shown to have settled"
+    return None
+
+
+def _columns(name: str, relation: _Relation) -> Row:
+    verdict, differences = relation.verdict, relation.differences
+    worst = max(differences, key=lambda each: _excess(each, relation.margin), default=None)
+    shown = worst or Mean(0.0, 0.0, 0)
+    low, high = worst.interval if worst else (0.0, 0.0)
+    return {
+        f"{name}_difference": shown.value,
+        f"{name}_error": shown.error,
+        f"{name}_z": _ratio(shown.value, shown.error),
+        f"{name}_p": shown.p_value(relation.margin) if worst else 1.0,
+        BOOLEANS[name]: verdict.answer,
+        f"{name}_verdict": WORDS[verdict.answer] if differences else IDENTITY,
+        f"{name}_low": low,
+        f"{name}_high": high,
+        f"{name}_margin": relation.margin,
+        f"{name}_advice": verdict.advice and (relation.obstacle or verdict.advice),
+    }
+
+
+def _excess(difference: Mean, margin: float) -> tuple[bool, float]:
+    """Greatest for the difference that settles the verdict."""
+    is_broken = within(difference, -margin, margin).answer is False
+    return is_broken, max(map(abs, difference.interval))
+
+
+def _ratio(value: float, error: float) -> float:
+    if error == 0:
+        return math.copysign(math.inf, value) if value else 0.0
+    return value / error
+
+
+def _vanishes(sizes: list[int], relations: list[_Relation]) -> bool | None:
+    """In the margin's units, so a difference in ρ_u must fall faster than ρ_u does."""
+    used = relations[-SIZES_USED:]
+    if len(used) < SIZES_USED or not used[0].differences:
+        return None
+    if any(each.obstacle or not each.scale > 0 for each in used):
+        return None
+    scaled = [[Mean.sum([1 / each.scale], [d]) for d in each.differences] for each in used]
+    by_class = zip(*scaled, strict=True)
+    return all_of([vanishes(sizes, one, used[0].share) for one in by_class]).answer
 
 
 def _cells(row: Row) -> dict[str, object]:
     shown = {"mirror": row["mirror"], "L": row["size"]}
-    for name, verdict in VERDICTS.items():
-        word = "passes" if row[verdict] else "FAILS"
-        shown[name] = "too few" if row[verdict] is None else f"{word} (z = {row[f'{name}_z']:.1f})"
-    return shown
+    for name, heading in _HEADINGS.items():
+        difference = with_error(row[f"{name}_difference"], row[f"{name}_error"])
+        verdict = row[f"{name}_verdict"]
+        shown[heading] = verdict if verdict == IDENTITY else f"{verdict} {difference}"
+    shown["margins"] = f"{row['rho_u_margin']:.2g}, {row['energy_margin']:.2g}"
+    notes = [
+        f"{name} {'vanishes' if row[f'{name}_vanishes'] else 'stays'} as L grows"
+        for name in BOOLEANS
+        if row[f"{name}_verdict"] == WORDS[False] and row[f"{name}_vanishes"] is not None
+    ]
+    notes += [f"{name} {row[f'{name}_advice']}" for name in BOOLEANS if row[f"{name}_advice"]][:1]
+    return shown | {"note": "; ".join(notes) or NOTHING}
+
+
+def _findings(rows: list[Row]) -> list[str]:
+    largest = {row["model"]: row for row in rows}.values()
+    verdicts = [(row["model"], row[f"{name}_verdict"]) for row in largest for name in BOOLEANS]
+    counts = Counter(verdict for _, verdict in verdicts)
+    if not rows:
+        return []
+    broken = listed((model for model, verdict in verdicts if verdict == WORDS[False]), 2)
+    return [
+        f"Mirror relations at the largest L: {counts['holds']} hold, {counts['inconclusive']} "
+        f"inconclusive, {counts['broken']} broken{f' ({broken})' if broken else ''}."
+    ]
 
 
 TABLE = Table(
     "mirror",
-    "Mirror checks, allowing for the number of tests, small samples and finite size",
+    "Mirror checks: is each difference within its margin (of rho_u and p(k), of E)?",
     _rows,
     _cells,
+    doubt=lambda row: None if row["reliable"] else "too few realizations",
+    findings=_findings,
     if_empty="they need a rule and its mirror at one size",
 )

@@ -2,15 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from hpc_schelling.analysis.sources.source import Columns, Source
+from hpc_schelling.analysis.tables.margins import DEFAULT_MARGINS, Margins
 from hpc_schelling.averaging.means import Mean
-from hpc_schelling.averaging.populations import members, population_mean
+from hpc_schelling.averaging.populations import Population, members
 from hpc_schelling.averaging.window import Window
 from hpc_schelling.averaging.window_means import WindowMeans, window_means
 from hpc_schelling.job.ensemble import Ensemble
@@ -18,7 +19,6 @@ from hpc_schelling.model.start import RANDOM
 
 POPULATIONS = ("surviving", "frozen", "all")
 OBSERVABLES = ("rho_u", "energy")
-DRIFT_SIGNIFICANCE = 0.002
 
 _READ = (
     *("frozen", "steps", "end_time", "stream_version", "final_rho_u", "final_energy"),
@@ -46,6 +46,7 @@ class Summary:
     window: Window
     ends: Ends
     means: WindowMeans
+    margins: Margins = DEFAULT_MARGINS
 
     @property
     def ensemble(self) -> Ensemble:
@@ -77,25 +78,19 @@ class Summary:
         chosen = np.zeros(self.completed, bool)
         chosen[rows] = True
         ends = Ends(*(column[chosen] if len(column) else column for column in self.ends))
-        return Summary(self.source.take(chosen), self.window, ends, self.means.take(chosen))
+        return replace(
+ self, source=self.source.take(chosen), ends=ends, means=self.means.take(chosen))
 
     def values(self, name: str, population: str = "all") -> np.ndarray:
         """`name` is a field of WindowMeans."""
         return getattr(self.means, name)[members(self.means, population)]
 
     def mean(self, name: str, population: str = "all") -> Mean:
-        return population_mean(self.means, name, population)
+        return self.populations[population].mean(name)
 
     @cached_property
-    def drifts(self) -> dict[str, float]:
-        """The survivors' change within the window, of each observable where it is significant."""
-        changes = {name: self.values(f"{name}_drift", "surviving") for name in OBSERVABLES}
-        means = {name: Mean.of(change[~np.isnan(change)]) for name, change in changes.items()}
-        return {
-            name: mean.value
-            for name, mean in means.items()
-            if mean.p_value(allowance=1e-9) < DRIFT_SIGNIFICANCE  # rounding is no drift
-        }
+    def populations(self) -> dict[str, Population]:
+        return {name: Population(self.means, name) for name in POPULATIONS}
 
     def earlier_energy(self) -> np.ndarray:
         """Of each realization, at the last grid time within a tenth of its own end."""
@@ -133,13 +128,13 @@ def by_model(summaries: Iterable[Summary]) -> list[list[Summary]]:
     return [sorted(family, key=lambda each: each.ensemble.size) for family in families.values()]
 
 
-def summarize(source: Source, window: Window) -> Summary:
+def summarize(source: Source, window: Window, margins: Margins = DEFAULT_MARGINS) -> Summary:
     sites, ends, means = source.ensemble.sites, [], []
     for block in source.blocks(*_READ, *["final_disturbed"] * source.ensemble.track_disturbed):
         ends.append(_ends(block, sites))
         means.append(window_means(block, source.time, sites, window))
     joined = Ends(*map(np.concatenate, zip(*ends, strict=True)))
-    return Summary(source, window, joined, WindowMeans.joined(means))
+    return Summary(source, window, joined, WindowMeans.joined(means), margins)
 
 
 def _ends(block: Columns, sites: int) -> Ends:
