@@ -1,7 +1,7 @@
 """The analysis of one or several results files, as labeled tables and curves."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -17,6 +17,8 @@ from hpc_schelling.analysis.tables.catalog import TABLES, table_named
 from hpc_schelling.analysis.tables.cells import listed
 from hpc_schelling.analysis.tables.collapse import collapse
 from hpc_schelling.analysis.tables.curves import sweeps_dataset, time_dataset
+from hpc_schelling.analysis.tables.derived import RESAMPLES, Derived, derive
+from hpc_schelling.analysis.tables.margins import Margins
 from hpc_schelling.analysis.tables.realizations import realization_table
 from hpc_schelling.analysis.tables.summary import Summary, summarize
 from hpc_schelling.analysis.tables.table import Printed, Row, flattened
@@ -31,14 +33,19 @@ if TYPE_CHECKING:
 
 
 def analyze(
-    source: Paths, window: WindowLike = 0.5, *, sizes: tuple[float, float] | None = None
+    source: Paths,
+    window: WindowLike = 0.5,
+    *,
+    sizes: tuple[float, float] | None = None,
+    margins: str | Mapping[str, float | str] | None = None,
 ) -> "Analysis":
     """Analyze an output folder or a results file, or a list of them together.
 
     `window` is the last share of each run, or a range of t such as (10, 100) or (1000, None).
     `sizes`, the least and the greatest L, leaves all others out.
+    `margins` are those of the mirror checks, by default {"rho_u": "1%", "energy": 0.005}.
     """
-    return Analysis(source, window, sizes=sizes)
+    return Analysis(source, window, sizes=sizes, margins=margins)
 
 
 class Analysis:
@@ -47,16 +54,22 @@ class Analysis:
     tables = tuple(TABLES)
 
     def __init__(
-        self, source: Paths, window: WindowLike = 0.5, *, sizes: tuple[float, float] | None = None
+        self,
+        source: Paths,
+        window: WindowLike = 0.5,
+        *,
+        sizes: tuple[float, float] | None = None,
+        margins: str | Mapping[str, float | str] | None = None,
     ) -> None:
         span, (least, greatest) = arguments.window_of(window), arguments.size_range(sizes)
+        allowed = Margins.parse(margins)
         self._files = [ResultsFile(path) for path in arguments.paths_of(source)]
         self.paths = [file.path for file in self._files]
         self.path, self.window = self.paths[0], str(span)
         self._name = listed(map(str, self.paths))
         with held_open(self._files):
             sources = sources_in(self._files, lambda each: least <= each.size <= greatest)
-            self._summaries = [summarize(source, span) for source in sources]
+            self._summaries = [summarize(source, span, allowed) for source in sources]
         if not sources:
             raise InputError(f"no size from {least:g} to {greatest:g} is in {self._name}")
         self._families: dict[str, dict[int, Summary]] = defaultdict(dict)
@@ -102,6 +115,20 @@ class Analysis:
     def realizations(self, model: str, size: int) -> pd.DataFrame:
         """A row for each realization: its means over the window, and its end."""
         return realization_table(self._summary(model, size))
+
+    def derived(
+        self,
+        model: str,
+        size: int,
+        function: Callable[[pd.DataFrame], Any],
+        *,
+        resamples: int = RESAMPLES,
+        seed: int = 0,
+    ) -> Derived:
+        """`function(realizations(model, size))`, with its error and interval by resampling."""
+        resamples = arguments.whole_number(resamples, "resamples")
+        seed = arguments.whole_number(seed, "seed")
+        return derive(self._summary(model, size), function, resamples, seed)
 
     def curves(self, model: str, size: int, against: str = "time") -> "xr.Dataset":
         """ρ_u(t), E(t) and P_s(t), or P_s alone against "sweeps".

@@ -40,11 +40,18 @@ class Population:
         self._known: dict[str, Mean] = {}
 
     def mean(self, observable: str) -> Mean:
-        return self._of_column(observable, observable)
+        if observable not in self._known:
+            self._known[observable] = self.mean_of(getattr(self._means, observable), observable)
+        return self._known[observable]
 
     def drift(self, observable: str) -> Mean:
-        """The window's second half less its first."""
-        return self._of_column(f"{observable}_drift", observable)
+        """The window's second half less its first. It is as reliable as the mean."""
+        if (column := f"{observable}_drift") not in self._known:
+            values = getattr(self._means, column)[self._members]
+            drift = Mean.of(values, getattr(self.gaps, observable) or 0.0)
+            shortfall = max(drift.shortfall, self.mean(observable).shortfall)
+            self._known[column] = drift._replace(shortfall=shortfall)
+        return self._known[column]
 
     def mean_of(self, values: np.ndarray, observable: str) -> Mean:
         """Of any quantity on the scale of `observable`, given for every realization."""
@@ -60,11 +67,6 @@ class Population:
         """Whether all have frozen, and none within the window."""
         means, rows = self._means, self._members
         return not (means.surviving[rows].any() or means.energy_drift[rows].any())
-
-    def _of_column(self, column: str, observable: str) -> Mean:
-        if column not in self._known:
-            self._known[column] = self.mean_of(getattr(self._means, column), observable)
-        return self._known[column]
 
 
 def members(means: WindowMeans, population: str) -> np.ndarray:

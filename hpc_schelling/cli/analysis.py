@@ -33,6 +33,11 @@ def add_commands(commands: options.Commands) -> None:
         parser.add_argument(
             "--sizes", type=_size_range, metavar="MIN:MAX", help="leave out all other sizes"
         )
+        parser.add_argument(
+            "--margins",
+            metavar="NAME=VALUE,...",
+            help="of the mirror checks (default: rho_u=1%%,energy=0.005)",
+        )
     options.add_json(analyzing)
     analyzing.add_argument(
         "--table", metavar="NAME", help="show only this table, such as averages or exponents"
@@ -54,7 +59,9 @@ def _size_range(text: str) -> tuple[float, float]:
 def _analysis(arguments: argparse.Namespace) -> "Analysis":
     from hpc_schelling.analysis import Analysis
 
-    return Analysis(arguments.folders, arguments.window, sizes=arguments.sizes)
+    return Analysis(
+        arguments.folders, arguments.window, sizes=arguments.sizes, margins=arguments.margins
+    )
 
 
 def analyze(arguments: argparse.Namespace) -> None:

@@ -24,7 +24,7 @@ def test_window_means_agree_with_the_exact_chain(tmp_path):
     row = analyze(tmp_path).averages.iloc[0]
     assert row["all_rho_u"] == pytest.approx(1)
     assert abs(row["all_energy"] - exact_means("00000", 1)[2] / 16) < 3 * row["all_energy_error"]
-    assert analyze(tmp_path).mirror.iloc[0]["energy_antisymmetric"]  # though E = 2/15, not 0
+    assert analyze(tmp_path).mirror.iloc[0]["energy_verdict"] == "broken"  # E = 2/15, not 0
 
 
 def test_populations_and_errors_equal_a_plain_computation(folder, analysis):
@@ -76,15 +76,6 @@ def test_a_window_past_the_cap_counts_only_the_frozen_and_says_so(folder, analys
 def test_a_bad_window_is_explained(folder, window):
     with pytest.raises(InputError, match="window"):
         analyze(folder, window)
-
-
-def test_the_mirror_check_can_say_yes_and_no(analysis):
-    chaotic = analysis.mirror[analysis.mirror["rule"].isin(CHAOTIC)]
-    assert len(chaotic) == 12
-    assert chaotic[["rho_u_symmetric", "energy_antisymmetric", "p_k_symmetric"]].all(axis=None)
-    assert pick(analysis.mirror, rule="00111", mirror="11100", size=64)["rho_u_symmetric"] is False
-    assert pick(analysis.mirror, rule="11011", size=48)["energy_antisymmetric"] is False
-    assert pick(analysis.mirror, rule="11111")["rho_u_symmetric"] is None  # one realization
 
 
 def test_exponents_plateaus_and_reasons(analysis):

@@ -25,8 +25,8 @@ from hpc_schelling.averaging.means import Mean
 MIN_SIZES = 3
 FLAT_EXPONENT = 0.05
 LEVEL_SLOPE = 0.1
-SLOPE_SPREAD = 0.25  # of the local slope; less is taken for a correction to scaling
-WIDEST_ERROR = 0.15  # of an exponent that says anything
+SLOPE_SPREAD = 0.25  # from the first local slope to the last; less is a correction to scaling
+WIDEST_ERROR = 0.25  # of an exponent that says anything
 POOR_FIT = 0.01  # a p-value
 _LEVELING_POWERS = np.arange(-0.25, -4.01, -0.05)[:, None]
 
@@ -63,7 +63,10 @@ def fit_power_law(
         reason = f"{len(means)} usable size(s), and a fit needs {MIN_SIZES}"
         return PowerLaw(reason=reason, advice="needs other sizes")
     sizes, values = list(means), list(means.values())
-    slopes = independent_slopes(sizes, values, margin=SLOPE_SPREAD)
+    # The bend is taken from end to end, but local slopes belong to the middles of their steps.
+    reach = math.log(sizes[-1] / sizes[0])
+    between_middles = (reach + math.log(sizes[-2] / sizes[1])) / 2
+    slopes = independent_slopes(sizes, values, margin=SLOPE_SPREAD * reach / between_middles)
     fit = _goodness(np.array(sizes, float), values, slopes)
     exponent, is_power = slopes.exponent, _is_power(slopes)
     if fit.p_value < POOR_FIT:
@@ -72,7 +75,11 @@ def fit_power_law(
     first, is_level = _level_tail(sizes, values, slopes)
     is_settled = all_of([settled[size] for size in sizes[first:]])
     is_plateau = all_of([is_level, is_settled]) if is_settled.answer is not False else Verdict()
-    fit.is_power, fit.is_plateau, fit.reliable = is_power.answer, is_plateau.answer, exponent.reliable
+    fit.is_power, fit.is_plateau, fit.reliable = (
+        is_power.answer,
+        is_plateau.answer,
+        exponent.reliable,
+    )
     all_settled = not needs_settling or all_of(list(settled.values())).answer
 
     if is_plateau.answer:
@@ -85,7 +92,7 @@ def fit_power_law(
         fit.advice = more_realizations(exponent.shortfall)
     elif is_level.answer and needs_settling:
         fit.reason = "level, but not shown to have settled"
-        fit.advice = f"needs a higher cap, or {is_plateau.advice}".replace("or needs", "or")
+        fit.advice = f"{is_plateau.advice}, or a higher cap"
     elif exponent.error > WIDEST_ERROR or (needs_settling and _may_be_level(exponent)):
         fit.reason = "too noisy to tell a power law from a plateau"
         shortfall = max((exponent.error / WIDEST_ERROR) ** 2, is_plateau.shortfall)

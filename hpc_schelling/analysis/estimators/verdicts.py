@@ -60,7 +60,9 @@ def interval_within(
         for bound in (low, high)
         if least <= bound <= most
     ]
-    return Verdict(Outcome.UNDECIDED, max(reaches) ** 2)
+    # A value may lie near a bound by chance, so half of the room between the bounds is enough.
+    enough = max(2 * (most - least) / (high - low), 2) if 0 < high - low < math.inf else math.inf
+    return Verdict(Outcome.UNDECIDED, min(max(reaches), enough) ** 2)
 
 
 def all_of(verdicts: list[Verdict]) -> Verdict:

@@ -1,6 +1,7 @@
 """Long-time averages of one ensemble, and what a reader should be warned of."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -56,7 +57,11 @@ def _population(population: Population, is_whole: bool) -> Row:
     advice = more_realizations(shortfall) if shortfall > 1 else None
     if count and not is_whole:
         advice = "needs every realization to be complete, and to span the window"
-    return values | {"reliable": not advice if count else None, "shortfall": shortfall, "advice": advice}
+    return values | {
+        "reliable": not advice if count else None,
+        "shortfall": shortfall,
+        "advice": advice,
+    }
 
 
 def _with_error(name: str, mean: Mean) -> Row:
@@ -135,7 +140,7 @@ def _is_mixed(row: Row) -> bool:
 
 def _cells(row: Row) -> dict[str, object]:
     is_mixed = _is_mixed(row)
-    notes = [
+    notes: list[Any] = [
         row["drifting"] and "drifting",
         row["survival_falling"] and "survival falling",
         not row["complete"] and "INCOMPLETE: biased sample",

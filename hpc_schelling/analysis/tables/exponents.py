@@ -56,7 +56,9 @@ def _row(family: Sequence[Summary], name: str, at: ScaledTime | None) -> Row:
         size, population = summary.ensemble.size, summary.populations[name]
         # The window's edges are grid times, so only the ends lie at the very same t/L**power.
         mean = population.mean_of(summary.ends.rho_u, "rho_u") if at else population.mean("rho_u")
-        objection = _objection(summary, mean) or (_off_time(summary, at) if at else _drift(population))
+        objection = _objection(summary, mean) or (
+            _off_time(summary, at) if at else _drift(population)
+        )
         if objection:
             left_out[objection].append(size)
         else:
@@ -93,7 +95,9 @@ def _objection(summary: Summary, mean: Mean) -> str | None:
         return "ends within the window"
     if mean.samples < FEWEST_RELIABLE:
         return f"fewer than {FEWEST_RELIABLE} realizations"
-    return "rho_u is 0" if mean.value <= 0 else None
+    if mean.value <= 0:
+        return "rho_u is 0"
+    return "rho_u is within two errors of 0" if mean.value < 2 * mean.error else None
 
 
 def _off_time(summary: Summary, at: ScaledTime) -> str | None:
@@ -107,7 +111,9 @@ def _drift(population: Population) -> str | None:
     settled = has_settled(population, "rho_u").answer
     if settled is not None:
         return None if settled else "still drifting"
-    is_large = abs(population.drift("rho_u").value) > SUSPECT_DRIFT * drift_margin(population, "rho_u")
+    is_large = abs(population.drift("rho_u").value) > SUSPECT_DRIFT * drift_margin(
+        population, "rho_u"
+    )
     return "may still drift" if is_large else None
 
 
@@ -165,7 +171,9 @@ TABLE = Table(
     _rows,
     _cells,
     _telling,
-    doubt=lambda row: "too few realizations at the sizes with *" if row["reliable"] is False else None,
+    doubt=lambda row: (
+        "too few realizations at the sizes with *" if row["reliable"] is False else None
+    ),
     findings=_findings,
     if_empty="a fit needs three sizes of one model",
 )

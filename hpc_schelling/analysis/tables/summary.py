@@ -79,7 +79,8 @@ class Summary:
         chosen[rows] = True
         ends = Ends(*(column[chosen] if len(column) else column for column in self.ends))
         return replace(
- self, source=self.source.take(chosen), ends=ends, means=self.means.take(chosen))
+            self, source=self.source.take(chosen), ends=ends, means=self.means.take(chosen)
+        )
 
     def values(self, name: str, population: str = "all") -> np.ndarray:
         """`name` is a field of WindowMeans."""
