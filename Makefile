@@ -8,7 +8,7 @@ ON_EVERY_RANK := --only-mpi -p no:cacheprovider tests/run/test_world.py tests/ru
 
 demo: .venv/ready
 	$(RUN) jobs/demo.toml -o out/demo
-	$(SCHELLING) analyze out/demo
+	@.venv/bin/python analysis/demo.py out/demo
 
 test: .venv/ready
 	.venv/bin/python -m pytest -q -n 2 -m "not slow"

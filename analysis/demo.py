@@ -1,0 +1,33 @@
+"""One screen about a run of jobs/demo.toml: python analysis/demo.py out/demo"""
+
+import sys
+
+from published import TABLE_1
+
+from hpc_schelling.analysis import analyze, with_error
+
+_LINE = "{:7}{:14}{:7}{:14}{:8}{}"
+
+
+def main(folder: str) -> None:
+    analysis = analyze(folder)
+    largest = {row["model"]: row for row in analysis.rows("averages")}
+    print("\nTable 1 of the paper. 0.627(3) is 0.627 with a standard error of 0.003.")
+    print(_LINE.format("rule", "rho_u", "paper", "energy", "paper", "").rstrip())
+    for rule, (rho_u, energy, *_) in sorted(TABLE_1.items()):
+        row = largest[rule]
+        ours = [with_error(row[f"all_{n}"], row[f"all_{n}_error"]) for n in ("rho_u", "energy")]
+        theirs = f"{rho_u:.3f}", "grows" if energy is None else f"{energy:.3f}"
+        notes = ["still drifts"] * row["drifting"] + ["not reliable"] * (not row["all_reliable"])
+        print(_LINE.format(rule, ours[0], theirs[0], ours[1], theirs[1], ", ".join(notes)).rstrip())
+    print("", *analysis.findings, sep="\n")
+    print(
+        "\nNext, after `source .venv/bin/activate`:\n"
+        f"  hpc-schelling analyze {folder}   all tables, and {len(analysis.warnings)} warnings\n"
+        f"  hpc-schelling report {folder}    a page with curves and lattices\n"
+        "and docs/reproduction.md has every claim of the paper."
+    )
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
