@@ -39,7 +39,7 @@ def size_range(given: Any) -> tuple[float, float]:
     """The least and the greatest size. Either may be None."""
     if given is None:
         return 0, math.inf
-    ends = given.split(":") if isinstance(given, str) else plain(_ends_of(given))
+    ends = given.split(":") if isinstance(given, str) else one(_ends_of(given))
     try:
         least, greatest = (ends, ends) if isinstance(ends, int | float) else ends or (None, None)
         return float(least or 0), math.inf if greatest in (None, "") else float(greatest)

@@ -87,7 +87,8 @@ def _end(part: Part) -> str:
 
 def _preference(part: Part) -> tuple[bool, int, float]:
     """A finished ensemble before a biased sample, and then the longer run."""
-    return bool(part.complete.all()), part.ensemble.sweeps, part.ensemble.until or math.inf
+    is_finished = part.is_decided and bool(part.complete.all())
+    return is_finished, part.ensemble.sweeps, part.ensemble.until or math.inf
 
 
 def _all_froze(part: Part) -> bool:

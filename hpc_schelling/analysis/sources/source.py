@@ -27,12 +27,15 @@ class Part:
     times: int
     complete: np.ndarray
     taken: np.ndarray  # complete, and not in an earlier part too
+    is_decided: bool  # false while `precision` may still ask for more rows
 
     @classmethod
     def read(cls, file: ResultsFile, ensemble: Ensemble) -> "Part":
         with file.group(ensemble.name) as group:
             complete = _whole(_dataset(group, "complete"), "i1") == 1
-            return cls(file, ensemble, _dataset(group, "time").shape[0], complete, complete)
+            times = _dataset(group, "time").shape[0]
+            is_decided = not ensemble.precision or bool(group.attrs["finished"])
+        return cls(file, ensemble, times, complete, complete, is_decided)
 
     @property
     def seed(self) -> int:
@@ -71,6 +74,12 @@ class Source:
     @property
     def time(self) -> np.ndarray:
         return TIME_GRID[: max(part.times for part in self.parts)]
+
+    @property
+    def is_decided(self) -> bool:
+        """Whether the number of realizations is final, for every seed."""
+        decided = {part.seed for part in self.parts if part.is_decided}
+        return all(part.seed in decided for part in self.parts)
 
     @property
     def seeds(self) -> np.ndarray:

@@ -65,9 +65,9 @@ class Summary:
     def missing(self) -> int:
         return self.ensemble.realizations - self.completed
 
-    @property
+    @cached_property
     def is_complete(self) -> bool:
-        return not self.missing
+        return not self.missing and self.source.is_decided
 
     @property
     def is_shuffled(self) -> bool:
