@@ -1,0 +1,66 @@
+import json
+
+import pytest
+
+from hpc_schelling import InputError
+from hpc_schelling.analysis import analyze
+from hpc_schelling.cli import main
+from tests.analysis.support import analyzed, by_model
+
+RELATIONS = ("rho_u", "energy", "p_k")
+BOOLEANS = ("rho_u_symmetric", "energy_antisymmetric", "p_k_symmetric")
+
+
+@pytest.fixture(scope="module")
+def pairs(tmp_path_factory):
+    return analyzed(
+        tmp_path_factory.mktemp("pairs"),
+        {"rules": ["01101", "10110"], "sizes": 16, "realizations": 700, "sweeps": 50},
+        {"rules": ["00111", "11100"], "sizes": [8, 16, 32], "realizations": 1000},
+        {"rules": ["00001", "10000"], "sizes": 48, "realizations": 20, "sweeps": 150},
+        {"rules": ["00010", "01000"], "sizes": 48, "realizations": 3, "sweeps": 60},
+        {"rules": "00000", "sizes": [6, 10, 48], "realizations": 60, "sweeps": 100},
+        {"rules": "00101", "sizes": 32, "realizations": 20, "sweeps": 1},
+        {"rules": "10100", "sizes": 32, "realizations": 20, "sweeps": 30},
+    )
+
+
+def verdicts(row):
+    return [row[f"{name}_verdict"] for name in RELATIONS], [row[name] for name in BOOLEANS]
+
+
+def test_every_outcome(pairs):
+    rows = by_model(pairs, "mirror")
+    assert verdicts(rows["00001"]) == (["holds"] * 3, [True] * 3)
+    assert verdicts(rows["01101"]) == (["broken"] * 3, [False] * 3)
+    assert verdicts(rows["00010"]) == (["inconclusive"] * 3, [None] * 3)
+    assert verdicts(rows["00000"]) == (["identity", "holds", "holds"], [True] * 3)
+    assert rows["01101"]["energy_difference"] == pytest.approx(-0.021, abs=0.01)
+    assert "realizations" in rows["00010"]["energy_advice"] and not rows["00010"]["reliable"]
+
+
+def test_unsettled_runs_of_different_lengths_are_not_compared(pairs):
+    row = by_model(pairs, "mirror")["00101"]
+    assert verdicts(row)[1] == [None] * 3 and "equal length" in row["energy_advice"]
+
+
+def test_a_verdict_is_about_its_size_and_the_limit_is_told_apart(pairs):
+    small, *_ = (row for row in pairs.rows("mirror") if row["rule"] == "00000")
+    assert small["energy_verdict"] == "broken" and small["energy_vanishes"] is True
+    assert small["energy_low"] < 4 / (6**2 - 1) < small["energy_high"]
+    assert by_model(pairs, "mirror")["00111"]["rho_u_vanishes"] is False
+    assert by_model(pairs, "mirror")["01101"]["rho_u_vanishes"] is None  # one size
+
+
+def test_a_user_sets_the_margins(pairs, capsys):
+    wide = by_model(analyze(pairs.path, margins={"energy": 0.05}), "mirror")["01101"]
+    assert verdicts(wide)[0] == ["broken", "holds", "broken"]
+    main(["analyze", str(pairs.path), "--json", "--table=mirror", "--margins=rho_u=50%"])
+    (row,) = (r for r in json.loads(capsys.readouterr().out)["mirror"] if r["rule"] == "01101")
+    assert verdicts(row)[0] == ["holds", "broken", "holds"]
+
+
+@pytest.mark.parametrize("margins", ["5%", 0.1, {"E": 1}, {"energy": "1%"}, {"rho_u": 0}, "rho_u="])
+def test_bad_margins_show_a_right_spelling(pairs, margins):
+    with pytest.raises(InputError, match=r"margin.*rho_u=2%"):
+        analyze(pairs.path, margins=margins)
