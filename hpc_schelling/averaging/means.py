@@ -16,6 +16,8 @@ FEWEST_OF_KINDS = 40
 MOST_SKEW = 0.6  # k far values among many give 1/√k, so beyond this the error rests on two
 # A kind that is expected 3 times is missed by 1 sample in 20, and an interval reaches two errors.
 MISSED_PER_ERROR = 1.5
+FEW_HITS = 3
+_Z = float(special.ndtri(UPPER_TAIL))
 
 
 class Mean(NamedTuple):
@@ -94,13 +96,20 @@ def _student(samples: int) -> float:
 
 
 def share_interval(hits: float, count: float) -> tuple[float, float]:
-    """Wilson's interval, which stays honest near 0 and 1."""
+    """Wilson's interval. Its bound is too tight for a few hits or misses, and there Poisson's."""
     if not count:
         return math.nan, math.nan
-    z = float(special.ndtri(UPPER_TAIL))
-    center = (hits + z**2 / 2) / (count + z**2)
-    reach = z * math.sqrt(hits * (count - hits) / count + z**2 / 4) / (count + z**2)
-    return (center - reach if hits else 0.0), (center + reach if hits < count else 1.0)
+    return _least_share(hits, count), 1 - _least_share(count - hits, count)
+
+
+def _least_share(hits: float, count: float) -> float:
+    if not hits > 0:
+        return 0.0
+    reach = _Z * math.sqrt(hits * (count - hits) / count + _Z**2 / 4)
+    least = (hits + _Z**2 / 2 - reach) / (count + _Z**2)
+    if hits > FEW_HITS:
+        return least
+    return min(least, float(special.gammaincinv(hits, 1 - CONFIDENCE)) / count)
 
 
 def holm(p_values: np.ndarray) -> np.ndarray:

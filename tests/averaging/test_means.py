@@ -34,6 +34,14 @@ def test_survival_at_the_cap(random, truth):
     assert_covers(truth, [share_interval(hits, 200) for hits in random.binomial(200, truth, 4000)])
 
 
+@pytest.mark.parametrize("count", [5, 30, 1000])
+def test_the_interval_of_a_share_covers_however_rare_it_is(count):
+    hits, truths = np.arange(count + 1), np.geomspace(1e-5, 0.5, 400)[:, None]
+    low, high = np.array([share_interval(k, count) for k in hits]).T
+    covered = stats.binom.pmf(hits, count, truths) * ((low <= truths) & (truths <= high))
+    assert covered.sum(axis=1).min() > 0.9
+
+
 def test_the_interval_is_longer_on_the_side_of_the_tail(random):
     samples = random.exponential(1, (4000, 15))
     low, high = np.array([Mean.of(values).interval for values in samples]).T

@@ -49,13 +49,13 @@ def test_large_or_chaotic_ensembles_are_reliable_and_cover(pools, rule, count):
 def test_settling_goes_by_the_size_of_the_drift(tmp_path):
     analysis = analyzed(
         tmp_path,
-        {"rules": "00010", "sizes": 24, "realizations": 1200, "sweeps": 18},
+        {"rules": "11011", "sizes": 128, "realizations": 100, "sweeps": 15},
         {"rules": "01011", "sizes": 128, "realizations": 12, "sweeps": 5},
     )
     rows = by_model(analysis, "averages")
-    slight = next(iter(analysis.summaries())).populations["all"].drift("energy")
+    slight = list(analysis.summaries())[-1].populations["all"].drift("energy")
     assert abs(slight.value) > 3 * slight.error
-    assert rows["00010"]["all_energy_settled"] and not rows["00010"]["drifting"]
+    assert rows["11011"]["all_energy_settled"] and not rows["11011"]["drifting"]
     assert rows["01011"]["all_rho_u_settled"] is False and rows["01011"]["drifting"]
     assert [text.split()[0] for text in analysis.warnings] == ["01011_L128"]
 

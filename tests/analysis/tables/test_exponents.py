@@ -24,13 +24,13 @@ def test_only_a_large_drift_of_rho_u_removes_a_size(tmp_path):
         tmp_path,
         {"rules": "00011", "sizes": [32, 40, 56], "realizations": 250, "sweeps": 60},
         {"rules": "00011", "sizes": 192, "realizations": 10, "sweeps": 5},
-        {"rules": "00010", "sizes": [16, 24, 32], "realizations": 60, "sweeps": 10},
+        {"rules": "11011", "sizes": [32, 48, 64], "realizations": 40, "sweeps": 10},
     )
-    row, chaotic = (fits(analysis, "surviving")[rule] for rule in ("00011", "00010"))
+    row, chaotic = (fits(analysis, "surviving")[rule] for rule in ("00011", "11011"))
     assert row["sizes"] == [32, 40, 56] and row["left_out"] == "L = 192: still drifting"
     assert row["reliable"] and row["exponent"] == pytest.approx(-1.1, abs=3 * row["error"])
-    assert any("00010_L32 still drifts" in text and "energy" in text for text in analysis.warnings)
-    assert chaotic["sizes"] == [16, 24, 32] and chaotic["is_plateau"]
+    assert any("11011_L32 still drifts" in text and "energy" in text for text in analysis.warnings)
+    assert chaotic["sizes"] == [32, 48, 64] and chaotic["is_plateau"]
 
 
 def test_sizes_are_compared_at_one_scaled_time_without_settling(tmp_path):
