@@ -12,6 +12,7 @@ from hpc_schelling.job.ensemble import Job
 from hpc_schelling.run.computing.world import World
 from hpc_schelling.storage.files import writing
 from hpc_schelling.storage.folder import OutputFolder
+from hpc_schelling.storage.views import Patience
 
 
 def agreed_job(world: World, read_job: Callable[[], Job], path: Path | None) -> Job:
@@ -53,7 +54,8 @@ def require_same_folder(world: World, folder: OutputFolder) -> None:
     world.on_root(leave_probe)
     try:
         with world.together():
-            if not os.path.exists(probe):  # noqa: PTH110 - never raises
+            looks = Patience().looks(folder.path, probe)
+            if not any(os.path.exists(probe) for _ in looks):  # noqa: PTH110 - never raises
                 raise _disagreement(world, f"output folder ({name}, not {roots_name})")
     finally:
         if world.is_root:

@@ -24,7 +24,7 @@ from hpc_schelling.run.computing.stopping import Stopper
 from hpc_schelling.run.computing.worker import Worker
 from hpc_schelling.run.computing.world import World, connect
 from hpc_schelling.run.site.memory import require_memory
-from hpc_schelling.storage import admission, lock
+from hpc_schelling.storage import admission, lock, views
 from hpc_schelling.storage.files import publish, writing
 from hpc_schelling.storage.folder import OutputFolder
 from hpc_schelling.storage.inventory import NOWHERE
@@ -68,7 +68,8 @@ def run_campaign(
         slots = world.on_root(lambda: max(folder.slots_on_disk(), found.slots, world.size))
         manifest = found._replace(slots=slots)
         look = partial(find_saved, world, folder, manifest)
-        saved = look(lambda slot: slot.recover(expected=slot.number < found.slots))
+        patience = views.Patience()
+        saved = look(lambda s: s.recover(expected=s.number < found.slots, patience=patience))
         world.on_root(lambda: write_manifest(folder, manifest))
 
         reason = None

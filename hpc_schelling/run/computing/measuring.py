@@ -35,12 +35,12 @@ def to_measure(job: Job, items: np.ndarray) -> np.ndarray:
 
 
 def measure_saved(folder: OutputFolder, job: Job, items: np.ndarray) -> Iterator[Measured]:
-    """Of items in the journals, read a bounded load at a time."""
+    """Of items in the journals that this rank has surveyed, read a bounded load at a time."""
     items = items[np.lexsort((items["offset"], items["slot"], items["ensemble"]))]
     load = np.cumsum(items["length"], dtype=np.int64) // FRAME_BYTES
     changes = np.diff(items["ensemble"]) | np.diff(items["slot"]) | np.diff(load)
     for batch in np.split(items, np.flatnonzero(changes) + 1) if len(items) else ():
         position, slot = int(batch["ensemble"][0]), Slot(folder, int(batch["slot"][0]))
         ensemble = job.ensembles[position]
-        states = [records.decode(payload, ensemble) for payload in slot.read(batch)]
+        states = [records.decode(payload, ensemble) for payload in slot.read(batch, is_own=True)]
         yield Measured(position, batch["index"].copy(), means_of(ensemble, states))
