@@ -14,10 +14,10 @@ def main(folder: str) -> None:
     largest = {row["model"]: row for row in analysis.rows("averages")}
     print("\nTable 1 of the paper. 0.627(3) is 0.627 with a standard error of 0.003.")
     print(_LINE.format("rule", "rho_u", "paper", "energy", "paper", "").rstrip())
-    for rule, (rho_u, energy, *_) in sorted(TABLE_1.items()):
+    for rule, entry in sorted(TABLE_1.items()):
         row = largest[rule]
         ours = [with_error(row[f"all_{n}"], row[f"all_{n}_error"]) for n in ("rho_u", "energy")]
-        theirs = f"{rho_u:.3f}", "grows" if energy is None else f"{energy:.3f}"
+        theirs = entry.rho_u, entry.energy or "grows"
         notes = ["still drifts"] * row["drifting"] + ["not reliable"] * (not row["all_reliable"])
         print(_LINE.format(rule, ours[0], theirs[0], ours[1], theirs[1], ", ".join(notes)).rstrip())
     print("", *analysis.findings, sep="\n")

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import published as paper
-from evidence import PAPER_SIZE, Evidence
+from evidence import PAPER_SIZE, TIMED_SIZES, Evidence
 
 from hpc_schelling import simulate
 from hpc_schelling.analysis.figures import draw_curve, draw_lattice, figure
@@ -20,7 +20,7 @@ LATTICE_FIGURES = {
 
 def fixed_points(stem: Path) -> None:
     with figure(stem, 1, 5, (7, 1.6)) as axes:
-        for panel, name in zip(axes, paper.STABLE, strict=True):
+        for panel, name in zip(axes, paper.FIXED_POINTS, strict=True):
             draw_lattice(panel, simulate("11111", 8, start=name).final_lattice, "11111", name)
 
 
@@ -46,7 +46,7 @@ def ordering_pictures(stem: Path) -> None:
 
 def ordering_curves(stem: Path, data: Evidence) -> None:
     with figure(stem, 1, 2, (7, 2.7)) as (energy, density):
-        for size in data.sizes("11011"):
+        for size in (16, *TIMED_SIZES):
             curves = data.analysis.curves("11011", size)
             for panel, name in ((energy, "energy"), (density, "rho_u")):
                 draw_curve(panel, curves, name, population="all", power=2, label=f"$L = {size}$")

@@ -1,33 +1,47 @@
-"""Test each quantitative claim of the paper. Prints Markdown, and keeps it in DIR/paper."""
+"""Test each claim of the paper. Prints Markdown, and keeps it in DIR/paper."""
 
 from collections import Counter
+from collections.abc import Iterable
 
-from claims import SECTIONS
+import margins
+from claims import OF_THE_PAPER, OUR_OWN
+from claims.claim import Section
 from evidence import Evidence
-from verdicts import RULES, UNDECIDED
 
-from hpc_schelling import InputError
+VERDICTS = {True: "agrees", False: "differs", None: "not enough data"}
+METHOD = """\
+A claim *agrees* if the 95% interval of the measurement lies inside its margin, and *differs* if it
+lies outside. Otherwise there is *not enough data*, and the row says what would decide it. An
+interval that the analysis does not trust decides nothing. A claim about several cases counts once:
+it differs if any case does, and agrees if all do. Sizes are L = 128 unless stated."""
 
 
 def scorecard(data: Evidence) -> str:
-    lines, tally = [], Counter[str]()
-    for section in SECTIONS:
-        lines += [
+    papers, papers_count = _score(OF_THE_PAPER, data)
+    ours, our_count = _score(OUR_OWN, data)
+    counts = f"Of the paper's {papers_count}.\nOf our own {our_count}."
+    return "\n\n".join(["# Scorecard", counts, METHOD, margins.LEGEND, *papers, *ours]) + "\n"
+
+
+def _score(sections: Iterable[Section], data: Evidence) -> tuple[list[str], str]:
+    """A table for each section, and the count of their verdicts in words."""
+    tables, tally = [], Counter[bool | None]()
+    for section in sections:
+        lines = [
+            f"## {section.title}",
             "",
-            f"## {section.__doc__}",
-            "",
-            "| claim | measured | verdict |",
-            "|---|---|---|",
+            "| claim | margin | measured | verdict |",
+            "|---" * 4 + "|",
         ]
-        for statement, test, *arguments in section(data):
-            try:
-                measured, verdict = test(*arguments)
-            except (LookupError, InputError):  # the job lacks an ensemble that this needs
-                measured, verdict = "-", UNDECIDED
-            tally[verdict] += 1
-            lines.append(f"| {statement} | {measured} | {verdict} |")
-    total = ", ".join(f"{verdict}: {count}" for verdict, count in sorted(tally.items()))
-    return "\n".join(["# Scorecard", "", RULES, *lines, "", f"In all, {total}.", ""])
+        for claim in section.claims(data):
+            finding = claim.judged()
+            tally[finding.agrees] += 1
+            verdict = ": ".join(filter(None, (VERDICTS[finding.agrees], finding.advice)))
+            cells = (claim.statement, claim.margin.text, finding.measured, verdict)
+            lines.append(f"| {' | '.join(cells)} |")
+        tables.append("\n".join(lines))
+    verdicts = f"{tally[True]} agree, {tally[False]} differ and {tally[None]} need more data"
+    return tables, f"{tally.total()} claims, {verdicts}"
 
 
 if __name__ == "__main__":

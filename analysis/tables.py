@@ -2,29 +2,30 @@
 
 import csv
 
-import numpy as np
 import pandas as pd
 import published as paper
 from evidence import PAPER_SIZE, Evidence
 
-from hpc_schelling.analysis import latex, with_error
+from hpc_schelling.analysis import latex
+
+TRENDS = {(True, False): "nondecreasing", (False, True): "nonincreasing"}
 
 
 def table_1(data: Evidence) -> pd.DataFrame:
     rows = []
-    for rule, (rho_u, energy, mean_field) in paper.TABLE_1.items():
-        is_stationary = energy is not None
-        measured = data.average(rule, "all_rho_u") if is_stationary else data.plateau(rule)
+    for rule, entry in paper.TABLE_1.items():
+        if entry.energy:
+            energy, rho_u = (data.average(rule, name).marked for name in ("energy", "rho_u"))
+        else:
+            energy, rho_u = f"{data.ordering_rate(rule).marked} t/L^2", data.plateau(rule).marked
         rows.append(
             {
                 "rule": rule,
-                "energy": with_error(*data.average(rule, "all_energy"))
-                if is_stationary
-                else "grows",
-                "paper's energy": f"{energy:.3f}" if is_stationary else "grows",
-                "rho_u": with_error(*measured),
-                "paper's rho_u": f"{rho_u:.3f}",
-                "mean field": mean_field,
+                "energy": energy,
+                "paper's energy": entry.energy or "~ t/L^2",
+                "rho_u": rho_u,
+                "paper's rho_u": entry.rho_u,
+                "mean field": data.row("averages", rule)["rho_u_mean_field"],
             }
         )
     return pd.DataFrame(rows)
@@ -33,25 +34,16 @@ def table_1(data: Evidence) -> pd.DataFrame:
 def table_2(data: Evidence) -> pd.DataFrame:
     rows = []
     for rule in paper.CLASSES["sponge"]:
-        changes = data.dataset(rule, PAPER_SIZE)["energy"].diff("time")
-        trends = {(True, False): "nondecreasing", (False, True): "nonincreasing"}
-        survival = data.averages.loc[rule, "survival"]
-        fit = data.fit(rule)
-        power = f"L to the {with_error(fit['exponent'], fit['error'])}"
-        rows.append(
-            {
-                "rule": rule,
-                "energy": trends.get(
-                    (bool((changes > 0).any()), bool((changes < 0).any())), "oscillating"
-                ),
-                "long times": "frozen"
-                if survival.max() == 0
-                else "blinkers"
-                if survival.min() > 0.5
-                else "mixed",
-                "rho_u": fit["reason"] if np.isnan(fit["exponent"]) else power,
-            }
-        )
+        moves, survivors = data.energy_moves(rule, [PAPER_SIZE]), data.survivors(rule)
+        long_times = "blinkers" if survivors.all() else "mixed" if survivors.any() else "frozen"
+        if long_times != "blinkers":
+            rho_u = f"exponent of L: {data.size_exponent(rule).marked}"
+        elif rule == "01110":  # the paper gives its value at finite times
+            rho_u = data.plateau(rule).marked
+        else:
+            rho_u = data.average(rule, "rho_u").marked
+        trend = TRENDS.get((moves.rose.any(), moves.fell.any()), "oscillating")
+        rows.append({"rule": rule, "energy": trend, "long times": long_times, "rho_u": rho_u})
     return pd.DataFrame(rows)
 
 

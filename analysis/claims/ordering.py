@@ -1,0 +1,62 @@
+"""Rule 11011, which looks chaotic and orders at t ~ L²."""
+
+from collections.abc import Iterator
+
+import published as paper
+from evidence import EARLY, Evidence, asymptotic_exponent
+from margins import SMALL, TRUE, exponent, printed, roughly
+from readings import Reading
+
+from claims.claim import Claim
+from hpc_schelling import simulate
+from hpc_schelling.analysis.estimators.slopes import curve_slopes
+from hpc_schelling.averaging.means import Mean
+
+RULE = "11011"
+OUT_OF_NOISE = 0.005  # the t/L² from which E has grown enough to measure
+HALF_ORDERED = 0.8  # E/L²
+PICTURE_SIZE = 32  # of the paper's Figure 3, which shows the end
+
+
+def claims(data: Evidence) -> Iterator[Claim]:
+    def growth() -> Reading:
+        # E is known best where the most agents were simulated.
+        size = max(data.sizes(RULE), key=lambda size: len(data.realizations(RULE, size)) * size**2)
+        times = slice(*(share * size**2 for share in (OUT_OF_NOISE, EARLY)))
+        energy = data.dataset(RULE, size)["energy"].sel(time=times).dropna("time")
+        return asymptotic_exponent(curve_slopes(energy["time"].values, energy.values))
+
+    def survives_early() -> Reading:
+        tables = {size: data.realizations(RULE, size) for size in data.sizes(RULE)}
+        return Reading.always(
+            [
+                not frozen or end > EARLY * size**2
+                for size, table in tables.items()
+                for frozen, end in zip(table["frozen"], table["end_time"], strict=True)
+            ]
+        )
+
+    def never_falls() -> Reading:
+        return Reading.always(~data.energy_moves(RULE, data.sizes(RULE)).fell)
+
+    def share(like: int) -> Reading:
+        table = data.realizations(RULE, PICTURE_SIZE)
+        return Reading.of(Mean.of(table[f"share_like_{like}"].to_numpy()))
+
+    yield Claim.one("ρ_u while t ≪ L²", printed(paper.TABLE_1[RULE].rho_u), data.plateau, RULE)
+    yield Claim.one("it always survives while t ≪ L² (all L)", TRUE, survives_early)
+    yield Claim.one("E grows linearly: its exponent in t", exponent(1), growth)
+    yield Claim.one("E never falls (all L)", TRUE, never_falls)
+    yield Claim.one("a swap that changes E adds 6", TRUE, _jump)
+    yield Claim.one(
+        "ordering takes t ~ L²", exponent(2), data.crossing_exponent, RULE, "energy", HALF_ORDERED
+    )
+    yield Claim.one(f"in the end q₄ is close to 1 (L = {PICTURE_SIZE})", roughly(1), share, 0)
+    yield Claim.one(f"and q₀ is very small (L = {PICTURE_SIZE})", SMALL, share, 4)
+
+
+def _jump() -> Reading:
+    # On 4×4 a step lasts at least 1/16, so the first sample shows at most one swap.
+    runs = (simulate(RULE, 4, sweeps=1, index=k) for k in range(300))
+    changes = {round(16 * float(run["energy"][:2].diff("time").sum())) for run in runs} - {0}
+    return Reading.fact(changes == {6}, f"ΔE = {', '.join(map(str, sorted(changes)))}")
