@@ -2,7 +2,7 @@
 
 import sys
 
-from benchmarks import kernel, overheads, ranks, reading
+from benchmarks import kernel, overheads, ranks, reading, scan
 
 BENCHMARKS = {
     "kernel": kernel.against_c,
@@ -14,6 +14,8 @@ BENCHMARKS = {
     "ranks": ranks.speed_up,
     "scaling": ranks.many_ranks,
     "reading": reading.large_campaigns,
+    "scan": scan.against_release,
+    "scan-tenth": scan.tenth_against_release,
 }
 
 if unknown := set(sys.argv[1:]) - set(BENCHMARKS):
