@@ -4,17 +4,30 @@ HDF5 shares one handle among all who open a file in a process, and refuses those
 locking than the first did. It cannot know which file a Python object stands for.
 """
 
+import atexit
 import io
 import os
 from pathlib import Path
 from typing import Any
+from weakref import WeakValueDictionary
 
 import h5py
+
+_OPEN: WeakValueDictionary[int, h5py.File] = WeakValueDictionary()
 
 
 def open_unshared(path: Path) -> h5py.File:
     """Read-only, and without a lock."""
-    return h5py.File(_Reader(path), "r")
+    file = h5py.File(_Reader(path), "r")
+    _OPEN[id(file)] = file
+    return file
+
+
+@atexit.register
+def _close_all() -> None:
+    """HDF5 would do it only once Python is gone, and crash on calling the reader."""
+    for file in list(_OPEN.values()):
+        file.close()
 
 
 def link_names(group: h5py.Group) -> list[str]:

@@ -105,8 +105,9 @@ def test_paths_mean_what_they_do_in_a_shell(path, monkeypatch):
 
 def test_a_script_may_fork_and_end_with_the_tree_open(path):
     script = f"""
-import multiprocessing, hpc_schelling
+import ctypes, multiprocessing, hpc_schelling
 tree = hpc_schelling.open_results({str(path)!r})
+ctypes.pythonapi.Py_IncRef(ctypes.py_object(tree))  # as if a library never let go of it
 def total(name): return int(tree[name]["agents"].sum())
 with multiprocessing.get_context("fork").Pool(3) as pool:
     assert pool.map(total, tree, 1) == [total(name) for name in tree]
