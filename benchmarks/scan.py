@@ -28,7 +28,9 @@ def against_release() -> None:
     with scratch() as folder:
         tenth = _seconds([TODAY], A_TENTH, folder)
     growth = len(SHARES) / len(A_TENTH)
-    heading(f"{growth:.1f} times the ensembles, today", "", "a tenth, s", "all, s", "times the time")
+    heading(
+        f"{growth:.1f} times the ensembles, today", "", "a tenth, s", "all, s", "times the time"
+    )
     for name, (small,) in tenth.items():
         row(name, f"{small:.1f}", f"{whole[name]:.1f}", f"{whole[name] / small:.1f}")
 

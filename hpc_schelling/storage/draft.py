@@ -6,7 +6,7 @@ from pathlib import Path
 
 import h5py
 import numpy as np
-from h5py import h5d, h5s
+from h5py import h5d, h5g, h5s
 
 from hpc_schelling.job.ensemble import Job
 from hpc_schelling.kernel.state import State
@@ -41,19 +41,16 @@ def reserve(path: Path, size: int) -> None:
         os.close(descriptor)
 
 
-def write_rows(
-    group: h5py.Group, extent: Extent, first: int, states: Sequence[State | None]
-) -> None:
+def write_rows(file: h5py.File, extent: Extent, first: int, states: Sequence[State | None]) -> None:
     """The rows from `first` on. None is a realization that is not complete."""
-    ensemble = extent.ensemble
+    ensemble, is_whole = extent.ensemble, len(states) == extent.rows
+    group = h5g.open(file.id, ensemble.name.encode())
     snapshots = len(states[: max(ensemble.snapshots - first, 0)])
     for name, values in result_rows(ensemble, states, extent.times, snapshots).items():
         if len(values):
-            _write_block(
-                h5d.open(group.id, name.encode()), first, values, len(states) == extent.rows
-            )
+            _write_block(h5d.open(group, name.encode()), first, values, is_whole)
     for index, state in enumerate(states[: max(ensemble.films - first, 0)], first):
-        films.write_ending(group, index, state)
+        films.write_ending(h5py.Group(group), index, state)
 
 
 def _write_block(dataset: h5d.DatasetID, first: int, values: np.ndarray, is_whole: bool) -> None:

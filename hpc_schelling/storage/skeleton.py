@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 
 import h5py
 import numpy as np
-from h5py import h5a, h5d, h5p, h5r, h5s, h5t
+from h5py import h5a, h5d, h5g, h5p, h5r, h5s, h5t
 
 from hpc_schelling.job.ensemble import Job
 from hpc_schelling.model.clock import TIME_GRID
@@ -48,7 +48,7 @@ def create_empty(
         )
         builder = _Builder()
         for extent in extents:
-            builder.fill(file.create_group(extent.ensemble.name).id, extent)
+            builder.add_group(file, extent)
 
 
 class _Type(NamedTuple):
@@ -67,12 +67,15 @@ class _Builder:
         self._reserved.set_alloc_time(h5d.ALLOC_TIME_EARLY)
         self._reserved.set_fill_time(h5d.FILL_TIME_NEVER)
         self._reserved.set_obj_track_times(False)
+        self._timeless = h5p.create(h5p.GROUP_CREATE)
+        self._timeless.set_obj_track_times(False)
         self._space = lru_cache(None)(lambda shape: h5s.create_simple(shape))
         self._type = lru_cache(None)(_Type.of)
         self._text = _Type.of(h5py.string_dtype())
         self._scales, self._uses = _Type.of(_SCALES_OF_AXES), _Type.of(_USES_OF_SCALE)
 
-    def fill(self, group: Any, extent: Extent) -> None:
+    def add_group(self, file: h5py.File, extent: Extent) -> None:
+        group = h5g.create(file.id, extent.ensemble.name.encode(), gcpl=self._timeless)
         for name, value in extent.attributes.items():
             kind = self._text if isinstance(value, str) else self._type(type(value))
             self._set(group, name.encode(), kind, np.array(value, kind.dtype))

@@ -6,8 +6,10 @@ import h5py
 import pytest
 
 from hpc_schelling import InputError, RunError, run_job
-from hpc_schelling.run.computing import gather, loads, worker
+from hpc_schelling.run.computing import gather, loads, wires, worker
 from hpc_schelling.run.computing.world import connect
+from hpc_schelling.storage import reels
+from tests.storage.test_samples import SAMPLE_JOBS
 from tests.support import SAMPLES, assert_same_results
 
 pytestmark = pytest.mark.mpi(min_size=3)
@@ -23,11 +25,26 @@ def folder(mpi_tmp_path):
     return Path(mpi_tmp_path)
 
 
-def test_values_reach_their_ranks(world):
+@pytest.mark.parametrize("part_bytes", [3, wires.PART_BYTES])
+def test_values_reach_their_ranks(world, monkeypatch, part_bytes):
+    monkeypatch.setattr(wires, "PART_BYTES", part_bytes)
     got = world.exchange({rank: (world.rank, rank) for rank in range(world.rank)})
     assert got == {rank: (rank, world.rank) for rank in range(world.rank + 1, world.size)}
     assert world.broadcast(world.gather(world.rank)) == list(range(world.size))
     assert world.scatter(range(10, 10 + world.size)) == 10 + world.rank
+
+
+def test_letters_in_parts_arrive_whole_and_in_order(world, monkeypatch):
+    monkeypatch.setattr(wires, "PART_BYTES", 50)
+    for length in (500, 0, 70):
+        world.send(1, (world.rank, "x" * length))
+    assert world.broadcast(world.gather("between"))[-1] == "between"
+    got = []
+    while world.rank == 1 and len(got) < 3 * world.size:
+        got += world.receive()
+    world.flush()
+    lengths = [len(text) for _, text in sorted(got, key=lambda letter: letter[0])]
+    assert world.broadcast(world.gather(lengths))[1] == [500, 0, 70] * world.size
 
 
 def test_a_failure_on_one_rank_is_raised_on_all(world):
@@ -36,10 +53,25 @@ def test_a_failure_on_one_rank_is_raised_on_all(world):
             raise InputError("only on 2")
 
 
-@pytest.mark.parametrize("schedule", ["round-robin", "dynamic"])
-def test_results_written_in_many_rounds_are_the_same(folder, monkeypatch, schedule):
+@pytest.mark.parametrize("sample", SAMPLE_JOBS)
+@pytest.mark.parametrize(("schedule", "writer"), [("round-robin", "auto"), ("dynamic", "serial")])
+def test_results_written_in_many_rounds_are_the_same(folder, monkeypatch, schedule, writer, sample):
     monkeypatch.setattr(loads, "LOAD_BYTES", 4000)
-    assert run_job(SAMPLES / "job.toml", folder, schedule=schedule)
+    monkeypatch.setattr(reels, "REEL_BYTES", 100)
+    assert run_job(SAMPLES / SAMPLE_JOBS[sample], folder, schedule=schedule, writer=writer)
+    assert_same_results(folder, SAMPLES / sample)
+
+
+def test_one_rank_writes_when_mpi_io_refuses_a_write(world, folder, monkeypatch):
+    write = gather.write_rows
+
+    def refusing(file, *rest):
+        if file.driver == "mpio" and world.rank == 1:
+            raise OSError("Can't perform independent write when MPI_File_sync is required")
+        write(file, *rest)
+
+    monkeypatch.setattr(gather, "write_rows", refusing)
+    assert run_job(SAMPLES / "job.toml", folder)
     assert_same_results(folder, SAMPLES / "format-1")
 
 

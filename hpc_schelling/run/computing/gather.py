@@ -15,7 +15,7 @@ import numpy as np
 
 from hpc_schelling.errors import InputError, RunError
 from hpc_schelling.job.ensemble import Job
-from hpc_schelling.run.computing.loads import PIECE, Stock, contents_of, load_edges
+from hpc_schelling.run.computing.loads import PIECE, Stock, by_reader, contents_of, load_edges
 from hpc_schelling.run.computing.progress import say
 from hpc_schelling.run.computing.world import World
 from hpc_schelling.storage import films, records
@@ -109,7 +109,7 @@ class _Gathering:
         shapes = world.broadcast([extent[1:] for extent in extents])
         self._extents = [Extent(e, *shape) for e, shape in zip(job.ensembles, shapes, strict=True)]
         self._first_rows = np.cumsum([0, *(extent.rows for extent in self._extents)])
-        self._mine = world.scatter(_by_reader(pieces, world.size))
+        self._mine = world.scatter(by_reader(pieces, world.size))
 
     def write(self, *, parallel: bool) -> Draft | None:
         world, writers = self._world, self._world.size if parallel else 1
@@ -172,13 +172,7 @@ class _Gathering:
             extent = self._extents[position]
             if rows := range(max(start, base), min(stop, base + extent.rows)):
                 found = [states.get(row) for row in rows]
-                write_rows(file[extent.ensemble.name], extent, rows.start - base, found)
-
-
-def _by_reader(pieces: np.ndarray, ranks: int) -> list[np.ndarray]:
-    readers = pieces["slot"] % ranks
-    counts = np.bincount(readers, minlength=ranks)
-    return np.split(pieces[np.argsort(readers, kind="stable")], np.cumsum(counts)[:-1])
+                write_rows(file, extent, rows.start - base, found)
 
 
 @contextmanager

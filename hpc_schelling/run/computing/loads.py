@@ -79,6 +79,13 @@ def load_edges(contents: Contents, writers: int) -> np.ndarray:
     return np.append(starts, len(ends))
 
 
+def by_reader(entries: np.ndarray, ranks: int) -> list[np.ndarray]:
+    """For each rank, the entries that lie in the slots that it has recovered, in their order."""
+    readers = entries["slot"] % ranks
+    order = np.argsort(readers, kind="stable")
+    return np.split(entries[order], np.searchsorted(readers[order], range(1, ranks)))
+
+
 def _reel_pieces(job: Job, entries: np.ndarray, filmed: np.ndarray) -> np.ndarray:
     reels, owner = for_states(job, entries, filmed)
     pieces = _pieces(reels, np.ones(len(reels), bool))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hpc_schelling.run.computing.goals import Goals
-from hpc_schelling.run.computing.loads import Stock
+from hpc_schelling.run.computing.loads import Stock, by_reader
 from hpc_schelling.run.computing.measuring import measure_saved, to_measure
 from hpc_schelling.run.computing.progress import say
 from hpc_schelling.run.computing.world import World
@@ -47,15 +47,9 @@ def find_saved(
 
     measured = []
     if any(ensemble.precision for ensemble in job.ensembles):
-        share = world.scatter(_by_reader(to_measure(job, items), world.size))
+        share = world.scatter(by_reader(to_measure(job, items), world.size))
         with world.together():
             parts = list(measure_saved(folder, job, share))
         measured = [part for parts in world.gather(parts) for part in parts]
     goals = Goals(job, manifest.fewest(), measured)
     return Saved(items, reels.only(entries), goals, world.on_root(lambda: goals.are_reached(items)))
-
-
-def _by_reader(items: np.ndarray, ranks: int) -> list[np.ndarray]:
-    readers = items["slot"] % ranks
-    order = np.argsort(readers, kind="stable")
-    return np.split(items[order], np.searchsorted(readers[order], range(1, ranks)))
