@@ -33,7 +33,7 @@ def submit(arguments: argparse.Namespace) -> None:
 
     Other options, such as --nodes=4 --time=8:00:00, go to sbatch, as does all that follows `--`.
     """
-    from hpc_schelling.run.site.submission import Submission, sbatch
+    from hpc_schelling.run.site.batch.submission import Submission, sbatch
 
     run_options = [f"--checkpoint-every={arguments.checkpoint_every}"]
     run_options += [f"--schedule={arguments.schedule}", f"--writer={arguments.writer}"]

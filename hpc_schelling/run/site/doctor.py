@@ -10,7 +10,7 @@ from typing import NamedTuple
 import h5py
 
 from hpc_schelling.run.computing.world import library_name, load_mpi
-from hpc_schelling.run.site.submission import SCRIPTS
+from hpc_schelling.run.site.batch.submission import SCRIPTS
 
 OK, NOTE, PROBLEM = "ok", "note", "problem"
 _FAMILIES = {"Open MPI": ("Open MPI", "OpenRTE"), "MPICH": ("HYDRA", "Intel", "MPICH", "MVAPICH")}

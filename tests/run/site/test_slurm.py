@@ -9,7 +9,7 @@ import pytest
 
 from hpc_schelling.run.inspection.status import campaign_status
 from hpc_schelling.storage.folder import OutputFolder
-from tests.run.slurm_cluster import running_slurm
+from tests.run.site.slurm_cluster import running_slurm
 from tests.support import REPOSITORY, assert_same_results, cli, is_computing, wait_until, write_job
 
 AWKWARD = """it's a "$HOME" `id` 100%j; x"""

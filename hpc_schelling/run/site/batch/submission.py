@@ -11,7 +11,7 @@ from hpc_schelling.job.jobfile import load_job
 from hpc_schelling.storage import admission
 from hpc_schelling.storage.folder import OutputFolder
 
-SCRIPTS = Path(__file__).with_name("slurm").resolve()
+SCRIPTS = Path(__file__).parent.with_name("slurm").resolve()
 
 
 class Submission(NamedTuple):

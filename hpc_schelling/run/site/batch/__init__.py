@@ -1,0 +1,1 @@
+"""Campaigns as batch jobs of SLURM: queuing them, and seeing them through."""
