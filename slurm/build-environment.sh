@@ -4,32 +4,67 @@
 #   module load openmpi hdf5          # whatever the site calls them
 #   slurm/build-environment.sh FOLDER [PIP ARGUMENTS...]
 #
-# The pip arguments say what to install; the default is the checkout that holds this script.
+# The pip arguments say what to install; the default is the checkout or the installed package that
+# holds this script.
 # Set HDF5_DIR or HDF5_PKGCONFIG_NAME if HDF5 is not found, and PYTHON or MPICC to choose those.
 set -euo pipefail
 
 environment=${1:?usage: build-environment.sh FOLDER [PIP ARGUMENTS...]}
 shift
-[[ $# -gt 0 ]] || set -- "$(cd "$(dirname "$0")/.." && pwd)"
+scripts=$(dirname "$(realpath "$0")")
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
 
-compiler=${MPICC:-mpicc}
-if ! command -v "$compiler" >/dev/null; then
-    echo "$compiler not found: load the site's MPI module first" >&2
+fail() {
+    echo "$1" >&2
     exit 2
-fi
-if [[ -z ${HDF5_DIR:-}${HDF5_PKGCONFIG_NAME:-} ]] && pkg-config --exists hdf5-openmpi; then
-    export HDF5_PKGCONFIG_NAME=hdf5-openmpi
+}
+
+compiler=$(command -v "${MPICC:-mpicc}") || fail "${MPICC:-mpicc} not found: load the site's MPI module first"
+
+# The linker tells which library this compiler stands for.
+echo 'int MPI_Finalize(void); int main(void) { return MPI_Finalize(); }' >"$scratch/trial.c"
+library=$("$compiler" "$scratch/trial.c" -o "$scratch/trial" -Wl,--trace |
+    grep -oE '/[^ ()]*/libmpi(ch|_abi|_cray|_gnu[_0-9]*|_intel)?\.so[.0-9]*' | sed -n 1p) ||
+    fail "$compiler does not link a program with a shared MPI library"
+library=$(realpath "$library")
+
+if [[ -z ${HDF5_DIR:-}${HDF5_PKGCONFIG_NAME:-} ]]; then
+    flavor=mpich
+    "$compiler" --showme:version >/dev/null 2>&1 && flavor=openmpi
+    pkg-config --exists "hdf5-$flavor" 2>/dev/null && export HDF5_PKGCONFIG_NAME=hdf5-$flavor
 fi
 
 "${PYTHON:-python3}" -m venv "$environment"
 python=$environment/bin/python
-# mpi4py's wheel binds to whichever MPI library is loaded when it starts.
-"$python" -m pip install --quiet mpi4py numba Cython pkgconfig 'setuptools>=77'
 
-if ! "$python" -c 'import h5py; assert h5py.get_config().mpi' 2>/dev/null; then
+if [[ $# -eq 0 && -f $scripts/../pyproject.toml ]]; then
+    set -- "$(dirname "$scripts")"
+elif [[ $# -eq 0 ]]; then
+    # An installed package and its metadata, zipped, are a wheel again.
+    site=$(realpath "$scripts/../../../..")
+    metadata=("$site"/hpc_schelling-*.dist-info)
+    [[ -d ${metadata[0]} ]] || fail "no hpc-schelling lies around this script: say what to install"
+    wheel=$scratch/$(basename "${metadata[0]}" .dist-info)-py3-none-any.whl
+    "$python" -m zipfile -c "$wheel" "$site/hpc_schelling" "${metadata[0]}"
+    set -- "$wheel"
+fi
+
+"$python" -m pip install --quiet numba Cython pkgconfig 'setuptools>=77'
+
+# mpi4py's wheel would load whichever MPI library it finds, so it is compiled like h5py, and both
+# remember the library's folder: a module need not set LD_LIBRARY_PATH.
+compile() {
     # Build isolation would compile a second mpi4py, and a cached wheel may be for another MPI.
-    # h5py's own code is only glue, so optimizing it would lengthen the build for nothing.
-    CC=$compiler HDF5_MPI=ON CFLAGS=${CFLAGS:--O0} "$python" -m pip install --quiet \
-        --no-build-isolation --no-binary=h5py --no-cache-dir --no-deps --force-reinstall h5py
+    # Both packages are only glue, so optimizing them would lengthen the build for nothing.
+    MPICC=$compiler CC=$compiler HDF5_MPI=ON CFLAGS=${CFLAGS:--O0 -g0} \
+        LDFLAGS="-Wl,-rpath,$(dirname "$library") ${LDFLAGS:-}" "$python" -m pip install --quiet \
+        --no-build-isolation --no-binary="$1" --no-cache-dir --no-deps --force-reinstall "$1"
+}
+if [[ $(cat "$environment/built-for" 2>/dev/null) != "$library" ]] ||
+    ! "$python" -c 'import h5py; assert h5py.get_config().mpi' 2>/dev/null; then
+    compile mpi4py
+    compile h5py
+    echo "$library" >"$environment/built-for"
 fi
 "$python" -m pip install --quiet "$@"
