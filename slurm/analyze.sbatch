@@ -2,6 +2,8 @@
 #SBATCH --job-name=schelling-analysis
 #SBATCH --time=30
 #SBATCH --kill-on-invalid-dep=yes
+#SBATCH --requeue
+#SBATCH --open-mode=append
 #
 # Analyze a finished run: DIR/analysis.txt, DIR/analysis.json and DIR/report/.
 #
@@ -10,6 +12,4 @@ set -euo pipefail
 
 output=${1:?give the output folder} python=${2:-python3}
 
-"$python" -m hpc_schelling analyze "$output" >"$output/analysis.txt"
-"$python" -m hpc_schelling analyze "$output" --json >"$output/analysis.json"
-"$python" -m hpc_schelling report "$output"
+exec "$python" -m hpc_schelling.run.site.batch --output="$output"

@@ -13,6 +13,7 @@ from typing import NoReturn
 from hpc_schelling.cli import analysis, campaigns, cluster, jobs, show
 from hpc_schelling.errors import InputError, RunError
 from hpc_schelling.run.site.launcher import is_spokesman
+from hpc_schelling.run.site.messages import say
 from hpc_schelling.version import __version__
 
 EXIT_FAILED, EXIT_BAD_INPUT = 1, 2
@@ -40,7 +41,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return arguments.handler(arguments) or 0
     except (InputError, RunError) as error:
         if is_spokesman():
-            print(f"hpc-schelling: {error}", file=sys.stderr, flush=True)
+            say(f"hpc-schelling: {error}")
         else:
             time.sleep(1)  # a launcher kills all ranks once one fails, so let the first speak
         return EXIT_BAD_INPUT if isinstance(error, InputError) else EXIT_FAILED

@@ -33,11 +33,13 @@ def run(arguments: argparse.Namespace) -> int:
     To use many cores, give --ranks, or start it with mpirun or srun. Exit status: 0 done, 2 bad
     input, 75 stopped in good order, 1 anything else.
     """
-    from hpc_schelling.run.computing.stopping import Stopper
+    from hpc_schelling.run.computing.stopping import SIGNALS, Stopper
+    from hpc_schelling.run.site.hangup import leave_a_stand_in
 
     # Before the slow imports, and never undone: an early or a late signal must not kill a rank.
     stopper = Stopper()
     stopper.listen()
+    leave_a_stand_in(SIGNALS)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # else every rank starts a thread per core
 
     from hpc_schelling.job.jobfile import load_job
@@ -59,8 +61,10 @@ def run(arguments: argparse.Namespace) -> int:
 def status(arguments: argparse.Namespace) -> None:
     """Show how far a campaign has come."""
     from hpc_schelling.run.inspection.status import campaign_status
+    from hpc_schelling.run.site.batch.note import Note
 
-    found = campaign_status(OutputFolder(arguments.folder))
+    folder = OutputFolder(arguments.folder)
+    found = campaign_status(folder)
     if arguments.json:
         print_json(found)
         return
@@ -86,6 +90,9 @@ def status(arguments: argparse.Namespace) -> None:
         state = f"running ({found['holder']})" if found["running"] else "not running"
         left = format_duration(found["seconds_left"])
         print(f"{state}; about {left} left on {found['ranks']} rank(s)")
+    is_settled = found["running"] or (found["finished"] and folder.analysis_json.exists())
+    if not is_settled and (last_words := Note.read(folder).last_words):
+        print(f"the last batch job stopped: {last_words}")
 
 
 def collect(arguments: argparse.Namespace) -> None:

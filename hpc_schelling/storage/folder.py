@@ -31,6 +31,18 @@ class OutputFolder:
         return list(self.path.glob("results.*.draft"))
 
     @property
+    def analysis_text(self) -> Path:
+        return self.path / "analysis.txt"
+
+    @property
+    def analysis_json(self) -> Path:
+        return self.path / "analysis.json"
+
+    @property
+    def submission(self) -> Path:
+        return self.path / "submission.json"
+
+    @property
     def checkpoints(self) -> Path:
         return self.path / "checkpoints"
 

@@ -18,12 +18,12 @@ from hpc_schelling.run.computing.coordinator import Coordinator
 from hpc_schelling.run.computing.dealer import Dealer
 from hpc_schelling.run.computing.disk import require_room_for_films
 from hpc_schelling.run.computing.ledger import Ledger
-from hpc_schelling.run.computing.progress import say
 from hpc_schelling.run.computing.saved import Saved, find_saved
 from hpc_schelling.run.computing.stopping import Stopper
 from hpc_schelling.run.computing.worker import Worker
 from hpc_schelling.run.computing.world import World, connect
 from hpc_schelling.run.site.memory import require_memory
+from hpc_schelling.run.site.messages import say
 from hpc_schelling.storage import admission, lock, views
 from hpc_schelling.storage.files import publish, writing
 from hpc_schelling.storage.folder import OutputFolder

@@ -11,6 +11,7 @@ from hpc_schelling.run.computing.coordinator import Coordinator, Ending, Enough,
 from hpc_schelling.run.computing.stopping import Stopper
 from hpc_schelling.run.computing.worker import Worker
 from hpc_schelling.run.computing.world import ROOT, World
+from hpc_schelling.run.site.batch.watch import Watch
 
 _SHORTEST_NAP, _DISPATCH_NAP, _LONGEST_NAP = 0.0002, 0.005, 0.04
 _REPORTS_PER_SECOND = 250  # that the root gets from all ranks together, at most
@@ -25,6 +26,7 @@ def compute(
     longest_nap = _DISPATCH_NAP if is_dispatching else _LONGEST_NAP
     nap, next_report = _SHORTEST_NAP, time.monotonic() + interval
     reported_stop, reported_done = None, False
+    watch = Watch(world.communicator)
     worker.start()
     while True:
         is_idle = worker.idle.wait(nap)
@@ -34,6 +36,12 @@ def compute(
             nap = _SHORTEST_NAP
         # A deadline that has passed before any work is handed out would stop every run forever.
         reason = stopper.signalled if coordinator and not coordinator.has_dealt else stopper.reason
+        if stopper.signalled and not reported_stop:
+            worker.stop()  # at once, for the root may be dead and SIGKILL a moment away
+        if watch.has_lost_a_rank():
+            worker.stop()
+            worker.join(10)
+            watch.give_up()
         is_due = is_idle or reason != reported_stop or time.monotonic() >= next_report
         if is_due and not reported_done:
             reported_stop, reported_done = reason, worker.is_done
@@ -43,6 +51,7 @@ def compute(
         for message in world.receive():
             if isinstance(message, Ending):
                 world.flush()
+                watch.close()
                 if message.error:
                     raise message.error
                 return message.stop_reason

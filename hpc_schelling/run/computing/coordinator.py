@@ -1,5 +1,6 @@
 """The root's second job: hand out work, keep the ledger, and pass on a stop."""
 
+import threading
 import time
 from collections import deque
 from dataclasses import dataclass
@@ -8,10 +9,11 @@ from typing import NamedTuple
 from hpc_schelling.run.computing.dealer import Dealer
 from hpc_schelling.run.computing.ledger import Ledger
 from hpc_schelling.run.computing.notice import post
-from hpc_schelling.run.computing.progress import Display, say
+from hpc_schelling.run.computing.progress import Display
 from hpc_schelling.run.computing.worker import News
 from hpc_schelling.run.computing.world import World
 from hpc_schelling.run.durations import format_duration
+from hpc_schelling.run.site.messages import say
 from hpc_schelling.storage.folder import OutputFolder
 
 STOP = "stop"
@@ -52,6 +54,7 @@ class Coordinator:
         self._display = Display(ledger, world.size)
         self._ending, self._done = Ending(), list[Report]()
         self._started = self._next_display = self._next_status = time.monotonic()
+        self._posting: threading.Thread | None = None
 
     def handle(self, report: Report) -> None:
         self._ledger.add(report.news.changes)
@@ -77,9 +80,14 @@ class Coordinator:
         if now >= self._next_display:
             self._display.update()
             self._next_display = now + 0.5
-        if now >= self._next_status:
-            post(self._folder, self._ledger, self._world.size)
+        if now >= self._next_status and not (self._posting and self._posting.is_alive()):
+            # In a thread, so that a file system that stalls does not make the root look dead.
+            self._posting = threading.Thread(target=self._post, daemon=True)
+            self._posting.start()
             self._next_status = now + min(1 + (now - self._started) / 10, 30)
+
+    def _post(self) -> None:
+        post(self._folder, self._ledger, self._world.size)
 
     def _deal(self) -> None:
         """The newest request comes first, as only it can have a share of its own."""
@@ -95,7 +103,9 @@ class Coordinator:
 
     def _finish(self) -> None:
         self._display.close()
-        post(self._folder, self._ledger, self._world.size)
+        if self._posting:
+            self._posting.join()
+        self._post()
         if self._dealer.has_decided_all and self._ledger.ended == self._ledger.realizations:
             self._ending.stop_reason = None
         if not self._ending.error:

@@ -16,8 +16,8 @@ import numpy as np
 from hpc_schelling.errors import InputError, RunError
 from hpc_schelling.job.ensemble import Job
 from hpc_schelling.run.computing.loads import PIECE, Stock, by_reader, contents_of, load_edges
-from hpc_schelling.run.computing.progress import say
 from hpc_schelling.run.computing.world import World
+from hpc_schelling.run.site.messages import say
 from hpc_schelling.storage import films, records
 from hpc_schelling.storage.draft import create_draft, write_rows
 from hpc_schelling.storage.files import writing

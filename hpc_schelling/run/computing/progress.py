@@ -1,17 +1,13 @@
 """Telling the user how a run is going, on standard error."""
 
-import sys
 import time
 
 from hpc_schelling.run.computing.ledger import Ledger
 from hpc_schelling.run.durations import format_duration
 from hpc_schelling.run.site import launcher
+from hpc_schelling.run.site.messages import STDERR, say
 
 FIRST_LINE_SECONDS, LONGEST_SILENCE = 10.0, 900.0
-
-
-def say(message: str) -> None:
-    print(message, file=sys.stderr, flush=True)
 
 
 class Display:
@@ -26,7 +22,7 @@ class Display:
             from tqdm import tqdm
 
             layout = "{percentage:3.0f}% |{bar:20}| {desc}"
-            self._bar = tqdm(total=1.0, bar_format=layout, leave=False)
+            self._bar = tqdm(total=1.0, bar_format=layout, leave=False, file=STDERR)
 
     def update(self) -> None:
         elapsed, ledger = time.monotonic() - self._started, self._ledger

@@ -8,8 +8,8 @@ import numpy as np
 from hpc_schelling.run.computing.goals import Goals
 from hpc_schelling.run.computing.loads import Stock, by_reader
 from hpc_schelling.run.computing.measuring import measure_saved, to_measure
-from hpc_schelling.run.computing.progress import say
 from hpc_schelling.run.computing.world import World
+from hpc_schelling.run.site.messages import say
 from hpc_schelling.storage import reels
 from hpc_schelling.storage.folder import OutputFolder
 from hpc_schelling.storage.inventory import ITEM, take_inventory

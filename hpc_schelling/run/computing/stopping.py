@@ -3,14 +3,16 @@
 import math
 import os
 import signal
-import subprocess
 import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-SIGNALS = (signal.SIGUSR1, signal.SIGTERM, signal.SIGINT)
+from hpc_schelling.run.site.batch import control, watch
+
+SIGNALS = (signal.SIGUSR1, signal.SIGTERM, signal.SIGINT, signal.SIGHUP)
+LAST_SECONDS = 35  # of a rank in a batch job after SIGTERM, whatever the site's KillWait
 LONGEST_MARGIN = 60.0  # seconds left free before the allocation ends
 
 
@@ -33,7 +35,9 @@ class Stopper:
         """Call again after MPI_Init, which may take SIGUSR1 for itself."""
         if threading.current_thread() is not threading.main_thread():
             return {}
-        return {number: signal.signal(number, self._note) for number in SIGNALS}
+        is_nohup = signal.getsignal(signal.SIGHUP) == signal.SIG_IGN
+        heard = [number for number in SIGNALS if not (is_nohup and number == signal.SIGHUP)]
+        return {number: signal.signal(number, self._note) for number in heard}
 
     def ignore(self) -> None:
         """For the end of a process: Python restores the deadly defaults as it shuts down."""
@@ -42,6 +46,9 @@ class Stopper:
 
     def _note(self, number: int, frame: object) -> None:
         self.signalled = self.signalled or signal.Signals(number).name
+        # srun sends it when a rank has died, and an orderly end would wait for that one.
+        if number == signal.SIGTERM and watch.is_supervised():
+            signal.alarm(signal.alarm(0) or LAST_SECONDS)
 
     def set_limits(self, walltime: float | None) -> None:
         limits = [(math.inf, "")]
@@ -69,9 +76,8 @@ def _allocation_seconds_left() -> float | None:
         if (seconds := float(os.environ["SLURM_JOB_END_TIME"]) - time.time()) > 0:
             return seconds
     # Before 23.02, SLURM tells only if asked. The answer may also be UNLIMITED.
-    with suppress(OSError, ValueError, subprocess.SubprocessError):
-        command = ["squeue", "--noheader", f"--jobs={job}", "--format=%L"]
-        left = subprocess.check_output(command, text=True, timeout=10, stderr=subprocess.DEVNULL)
+    with suppress(ValueError, control.Refusal, control.Silence):
+        left = control.ask(["squeue", "--noheader", f"--jobs={job}", "--format=%L"], seconds=10)
         days, _, clock = left.strip().rpartition("-")
         parts = reversed(clock.split(":"))
         return 86400 * int(days or 0) + sum(int(part) * 60**k for k, part in enumerate(parts))

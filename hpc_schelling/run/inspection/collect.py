@@ -3,9 +3,9 @@
 import numpy as np
 
 from hpc_schelling.run.computing import gather
-from hpc_schelling.run.computing.progress import say
 from hpc_schelling.run.computing.saved import find_saved
 from hpc_schelling.run.computing.world import World
+from hpc_schelling.run.site.messages import say
 from hpc_schelling.storage.files import publish, writing
 from hpc_schelling.storage.folder import OutputFolder
 from hpc_schelling.storage.manifest import require_manifest

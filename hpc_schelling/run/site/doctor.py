@@ -1,20 +1,30 @@
 """Checks of the installation, each with its mend."""
 
+import importlib.util
 import os
+import re
 import shutil
 import subprocess
 import sys
+from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-import h5py
-
-from hpc_schelling.run.computing.world import library_name, load_mpi
-from hpc_schelling.run.site.batch.submission import SCRIPTS
+from hpc_schelling.errors import InputError
+from hpc_schelling.run.site.batch import SCRIPTS, starting
+from hpc_schelling.run.site.launcher import local_ranks
+from hpc_schelling.run.site.library import (
+    HOW_TO_GET_MPI,
+    LIBMPI,
+    Library,
+    find_library,
+    launcher_family,
+)
 
 OK, NOTE, PROBLEM = "ok", "note", "problem"
-_FAMILIES = {"Open MPI": ("Open MPI", "OpenRTE"), "MPICH": ("HYDRA", "Intel", "MPICH", "MVAPICH")}
 _TRIAL = "from hpc_schelling.run.computing.world import connect; print(f'{connect().size}-ranks')"
+_HDF5 = "import h5py; print('HDF5', h5py.version.hdf5_version, h5py.get_config().mpi)"
+_BUILD = SCRIPTS / "build-environment.sh"
 
 
 class Finding(NamedTuple):
@@ -26,26 +36,23 @@ class Finding(NamedTuple):
 
 def examine() -> list[Finding]:
     try:
-        library = library_name(load_mpi())
-    except ImportError as error:
-        mend = "load the site's MPI module, or install hpc-schelling with the extra [mpich]"
-        mpi = [Finding("MPI library", NOTE, f"none, so runs use one process ({error})", mend)]
-    else:
-        mpi = [Finding("MPI library", OK, library), _launcher(library)]
-    return [*mpi, _hdf5(), _slurm()]
+        library = find_library()
+    except InputError as error:
+        cause = str(error).removesuffix(f"; {HOW_TO_GET_MPI}")
+        none = Finding("MPI library", NOTE, f"{cause}, so runs use one process", HOW_TO_GET_MPI)
+        return [none, _hdf5(None), *_slurm(None)]
+    found = Finding("MPI library", OK, f"{library} ({library.path})")
+    return [found, _launcher(library), _hdf5(library), *_slurm(library)]
 
 
-def _output(*command: str) -> str:
-    # Open MPI would otherwise refuse a one-core allocation, or root in a container.
-    lenient = ("OMPI_ALLOW_RUN_AS_ROOT", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM")
-    environment = os.environ | dict.fromkeys((*lenient, "OMPI_MCA_rmaps_base_oversubscribe"), "1")
+def _output(*command: str, environment: Mapping[str, str] | None = None) -> str:
     try:
         done = subprocess.run(
             command,
             stdin=subprocess.DEVNULL,
             capture_output=True,
             text=True,
-            timeout=60,
+            timeout=120,
             env=environment,
         )
     except (OSError, subprocess.TimeoutExpired) as error:
@@ -53,37 +60,75 @@ def _output(*command: str) -> str:
     return done.stdout + done.stderr
 
 
-def _family(text: str) -> str | None:
-    return next((name for name, signs in _FAMILIES.items() if any(s in text for s in signs)), None)
-
-
-def _launcher(library: str) -> Finding:
-    own = Path(sys.executable).with_name("mpirun")
-    if own.exists():
-        mend = f"use {own}; for the site's MPI instead, run `pip uninstall mpich`"
+def _launcher(library: Library) -> Finding:
+    if library.has_mpirun():
+        mend = f"use {library.mpirun()}, or --ranks"
+        if library.mpirun().parent == Path(sys.executable).parent:
+            mend += "; for the site's MPI instead, uninstall the wheel mpich, openmpi or impi-rt"
     else:
         mend = f"load the module that provides {library}, or use srun"
     if not (program := shutil.which("mpirun") or shutil.which("mpiexec")):
         return Finding("launcher", NOTE, "no mpirun on the PATH", mend)
-    family = _family(_output(program, "--version"))
-    if family and _family(library) not in (family, None):
+    family = launcher_family(Path(program))
+    if family not in (library.family, None):
         return Finding("launcher", PROBLEM, f"{program} is {family}'s, not {library}'s", mend)
-    answer = _output(program, "-n", "2", sys.executable, "-c", _TRIAL)
+    try:
+        command, environment = local_ranks(2)
+    except InputError as error:
+        return Finding("launcher", NOTE, f"{program} was not tried", str(error))
+    answer = _output(*command, sys.executable, "-c", _TRIAL, environment=environment)
     if answer.count("2-ranks") != 2:
         cause = " ".join(answer.split())[:300]
-        return Finding("launcher", PROBLEM, f"{program} fails to join two ranks: {cause}", mend)
-    return Finding("launcher", OK, f"{program} joins two ranks")
+        return Finding("launcher", PROBLEM, f"{command[0]} fails to join two ranks: {cause}", mend)
+    return Finding("launcher", OK, f"{command[0]} joins two ranks")
 
 
-def _hdf5() -> Finding:
-    version = h5py.version.hdf5_version
-    if h5py.get_config().mpi:
-        return Finding("HDF5", OK, f"{version}, parallel (mpio): all ranks write results.h5")
-    mend = f"the content is the same; for parallel HDF5 use {SCRIPTS / 'build-environment.sh'}"
-    return Finding("HDF5", NOTE, f"{version}, serial: one rank writes results.h5", mend)
+def _hdf5(library: Library | None) -> Finding:
+    rebuild = f"load the modules of one MPI and its HDF5, and run {_BUILD}"
+    answer = _output(sys.executable, "-c", _HDF5)
+    if not (found := re.search(r"^HDF5 (\S+) (True|False)", answer, re.MULTILINE)):
+        cause = answer.strip().rpartition("\n")[2]
+        return Finding("HDF5", PROBLEM, f"h5py does not load: {cause}", rebuild)
+    version, is_parallel = found[1], found[2] == "True"
+    if not is_parallel:
+        mend = f"the content is the same; for parallel HDF5 use {_BUILD}"
+        return Finding("HDF5", NOTE, f"{version}, serial: one rank writes results.h5", mend)
+    linked = _libmpi_of_h5py()
+    if linked and library and library.path and linked.resolve() != library.path.resolve():
+        clash = f"h5py is linked to {linked}, but mpi4py loads {library.path}"
+        return Finding("HDF5", PROBLEM, clash, rebuild)
+    same = f", through {linked}" if linked else ""
+    return Finding("HDF5", OK, f"{version}, parallel (mpio): all ranks write results.h5{same}")
 
 
-def _slurm() -> Finding:
+def _libmpi_of_h5py() -> Path | None:
+    """Asked of the loader, because in a process the first of two namesakes stands for both."""
+    package = importlib.util.find_spec("h5py")
+    modules = Path(package.origin).parent.glob("defs.*.so") if package and package.origin else ()
+    for module in modules:
+        for name, path in re.findall(r"(\S+) => (/.*) \(0x", _output("ldd", str(module))):
+            if LIBMPI.match(name):
+                return Path(path)
+    return None
+
+
+def _slurm(library: Library | None) -> list[Finding]:
     if not (program := shutil.which("sbatch")):
-        return Finding("SLURM", NOTE, "no sbatch on the PATH", "only `submit` needs it")
-    return Finding("SLURM", OK, f"{program}; the batch scripts are in {SCRIPTS}")
+        return [Finding("SLURM", NOTE, "no sbatch on the PATH", "only `submit` needs it")]
+    found = Finding("SLURM", OK, f"{program}; the batch scripts are in {SCRIPTS}")
+    return [found, srun_finding(library, starting.srun_plugins())] if library else [found]
+
+
+def srun_finding(library: Library, plugins: set[str]) -> Finding:
+    needed, chosen = starting.needed_plugin(library), os.environ.get("SLURM_MPI_TYPE")
+    if not plugins:
+        return Finding("srun", NOTE, "`srun --mpi=list` gives no answer", "try on a login node")
+    if not needed:
+        return Finding("srun", OK, f"{library} is left to the plugin {chosen or 'of the site'}")
+    if chosen and not chosen.startswith(needed):
+        found = f"SLURM_MPI_TYPE is {chosen}, but {library} usually needs {needed}"
+        return Finding("srun", NOTE, found, "unset SLURM_MPI_TYPE, unless the site asks for it")
+    if needed not in plugins:
+        mend = "`submit` takes mpirun instead; do so too in a batch script of your own"
+        return Finding("srun", NOTE, f"no plugin {needed}, which {library} needs", mend)
+    return Finding("srun", OK, f"starts {library} with --mpi={needed}")

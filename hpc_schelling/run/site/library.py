@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 from collections.abc import Mapping
+from contextlib import suppress
 from enum import StrEnum
 from pathlib import Path
 from typing import NamedTuple
@@ -47,6 +48,7 @@ class Library(NamedTuple):
     vendor: str
     version: tuple[int, ...]
     path: Path | None
+    has_pmix: bool = False
 
     def __str__(self) -> str:
         return f"{self.vendor} {'.'.join(map(str, self.version))}"
@@ -71,6 +73,11 @@ class Library(NamedTuple):
                 environment.setdefault("FI_PROVIDER_PATH", str(folder))
         return environment
 
+    def has_mpirun(self) -> bool:
+        with suppress(InputError):
+            return bool(self.mpirun())
+        return False
+
     def mpirun(self) -> Path:
         on_path = [Path(folder) for folder in os.get_exec_path()]
         for folder in (*self.program_folders, *on_path):
@@ -92,7 +99,7 @@ def find_library() -> Library:
         raise InputError(f"mpi4py finds no MPI library ({causes[-1]}); {HOW_TO_GET_MPI}")
     vendor, version, mapped = json.loads(done.stdout.splitlines()[-1])
     paths = (path for path in map(Path, mapped) if LIBMPI.match(path.name))
-    return Library(vendor, tuple(version), next(paths, None))
+    return Library(vendor, tuple(version), next(paths, None), "/libpmix" in str(mapped))
 
 
 def family_of(text: str) -> Family | None:

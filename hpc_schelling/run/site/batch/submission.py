@@ -1,17 +1,124 @@
-"""Handing a job to SLURM. Paths are arguments of fixed scripts, never part of their text."""
+"""Handing a job to SLURM. Paths are arguments of fixed scripts, never part of their text.
 
-import subprocess
+The run analyzes its own results unless it finds that a job was queued for that. So a campaign is
+whole from the moment that its run is queued, whatever becomes of the second sbatch.
+"""
+
+import math
+import os
+import re
+import shlex
+import shutil
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
 from hpc_schelling.errors import InputError
 from hpc_schelling.job.jobfile import load_job
+from hpc_schelling.run.site.batch import SCRIPTS, control, options
+from hpc_schelling.run.site.batch.control import Refusal, Silence
+from hpc_schelling.run.site.batch.note import Note
+from hpc_schelling.run.site.messages import say
 from hpc_schelling.storage import admission
+from hpc_schelling.storage.files import writing
 from hpc_schelling.storage.folder import OutputFolder
 
-SCRIPTS = Path(__file__).parent.with_name("slurm").resolve()
+PATIENCE = 180.0  # seconds
+ANALYSIS_MINUTES = 30  # as in analyze.sbatch
+
+
+class Queued(NamedTuple):
+    job_id: str
+    cluster: str = ""
+
+
+class Request(NamedTuple):
+    """One call of sbatch."""
+
+    options: Sequence[str]
+    script: Path
+    arguments: Sequence[str]
+    environment: Mapping[str, str]
+
+    def command(self, *more_options: str) -> list[str]:
+        script = [str(self.script), *self.arguments]
+        return ["sbatch", "--parsable", *self.options, *more_options, *script]
+
+    def value(self, name: str) -> str | None:
+        values = [o.value for o in options.read_options(self.options) if o.name == name]
+        return values[-1] if values else None
+
+    def log(self, job_id: str) -> Path:
+        name = (self.value("output") or "slurm-%j.out").replace("%j", job_id)
+        return Path(self.value("chdir") or "", name)
+
+    def minutes_allowed(self) -> float:
+        """By the strictest of its partitions, if that is under an hour."""
+        names = self.value("partition") or self.environment.get("SBATCH_PARTITION")
+        command = ["sinfo", "--noheader", "--all", "--format=%P %l", *self._clusters()]
+        limits = re.findall(
+            r"(?m)^(\S+) (\d+):\d+$", control.ask(command, PATIENCE, self.environment)
+        )
+        return min(
+            (
+                float(minutes)
+                for name, minutes in limits
+                if (name.rstrip("*") in names.split(",") if names else name.endswith("*"))
+            ),
+            default=math.inf,
+        )
+
+    def send(self, *more_options: str) -> Queued:
+        """A request that timed out has often been carried out, so look before repeating it."""
+        try:
+            earlier = self._like_it()
+        except Refusal:
+            earlier = []  # sbatch will say what is wrong
+        for count in control.attempts(PATIENCE):
+            if count and (found := self._new_one(earlier)):
+                return found
+            try:
+                printed = control.call(self.command(*more_options), self.environment)
+            except Silence as error:
+                say(f"SLURM does not answer: {error}")
+                continue
+            if not (answer := re.search(r"(\d+)(?:;(\S+))?\s*$", printed)):
+                raise Refusal(f"it printed `{printed.strip()}` and no job id")
+            queued = Queued(*answer.groups(""))
+            if count:
+                with suppress(Refusal, Silence):
+                    self._new_one(earlier, queued)
+            return queued
+        if found := self._new_one(earlier):
+            return found
+        raise Silence("SLURM's controller does not answer sbatch; submit again later")
+
+    def _new_one(self, earlier: Sequence[str], known: Queued | None = None) -> Queued | None:
+        """The job that our tries have queued. If several did, the others are cancelled."""
+        try:
+            new = [Queued(job_id) for job_id in self._like_it() if job_id not in earlier]
+        except (Refusal, Silence) as error:
+            raise Silence(
+                f"{error}. The job may have been queued; look with squeue before you submit again"
+            ) from None
+        kept = known or next(iter(new), None)
+        if spare := [job.job_id for job in new if kept and job.job_id != kept.job_id]:
+            control.ask(["scancel", *self._clusters(), *spare], PATIENCE, self.environment)
+        return kept
+
+    def _like_it(self) -> list[str]:
+        """The ids of the user's jobs that have this script and this working folder."""
+        mine = [f"--user={os.getuid()}", "--all", "--states=all", *self._clusters()]
+        command = ["squeue", "--noheader", *mine, "--format=%i %Z %o"]
+        folder = os.path.normpath(Path(self.value("chdir") or "").absolute())
+        pattern = rf"^(\d+) {re.escape(folder)}/? {re.escape(str(self.script))}"
+        return re.findall(pattern, control.ask(command, PATIENCE, self.environment), re.MULTILINE)
+
+    def _clusters(self) -> list[str]:
+        names = self.value("clusters") or self.environment.get("SBATCH_CLUSTERS")
+        return [f"--clusters={names}"] if names else []
 
 
 class Submission(NamedTuple):
@@ -21,43 +128,74 @@ class Submission(NamedTuple):
     max_requeues: int
     run_options: Sequence[str]
     sbatch_options: Sequence[str]
+    analysis_options: Sequence[str] = ()
 
     def check(self) -> None:
         """Find now what would otherwise fail after hours in the queue."""
+        for words in (self.sbatch_options, self.analysis_options):
+            options.require_usable(list(options.read_options(words)), os.environ)
         admission.resolve(self.folder, load_job(self.job))
-        if self.sbatch_options and not self.sbatch_options[0].startswith("-"):
+
+    @property
+    def run(self) -> Request:
+        choices = ["-p", sys.executable, "-l", self.launcher, "-r", str(self.max_requeues), "-a"]
+        return Request(
+            [f"--chdir={self._path}", *self.sbatch_options],
+            SCRIPTS / "run.sbatch",
+            [*choices, str(self.job.absolute()), self._path, *self.run_options],
+            options.outside_any_job(os.environ),
+        )
+
+    @property
+    def analysis(self) -> Request:
+        given = options.read_options(self.sbatch_options)
+        shared = [word for o in given if o.name in options.SHARED for word in o.words]
+        # With no count of nodes, SLURM gives the fewest that the partition allows.
+        return Request(
+            [f"--chdir={self._path}", *shared, "--ntasks=1", *self.analysis_options],
+            SCRIPTS / "analyze.sbatch",
+            [self._path, sys.executable],
+            options.shared_variables(self.run.environment),
+        )
+
+    def queue_run(self) -> Queued:
+        if not shutil.which("sbatch"):
             raise InputError(
-                f"`{self.sbatch_options[0]}` is not an sbatch option; put those after the job file"
+                "sbatch is not on the PATH; submit from a SLURM login node, or use --dry-run"
             )
+        self.folder.require_writable()
+        with writing(self.folder.submission):
+            Note(submit_command=shlex.join(self._own_command())).write(self.folder)
+        try:
+            return self.run.send()
+        except Refusal as error:
+            raise InputError(f"sbatch did not take the job: {error}") from None
 
-    def run_command(self) -> list[str]:
-        choices = ["-p", sys.executable, "-l", self.launcher, "-r", str(self.max_requeues)]
-        paths = [str(self.job.absolute()), str(self.folder.path.absolute())]
-        return [*self._sbatch(), str(SCRIPTS / "run.sbatch"), *choices, *paths, *self.run_options]
+    def queue_analysis(self, run: Queued) -> Queued:
+        """Raises Refusal or Silence, and the run then does the analysis."""
+        request = self.analysis
+        if run.cluster:
+            request = request._replace(options=[*request.options, f"--clusters={run.cluster}"])
+        # A site that does not enforce its limits would take a longer job, and never start it.
+        if not request.value("time") and (limit := request.minutes_allowed()) < ANALYSIS_MINUTES:
+            request = request._replace(options=[*request.options, f"--time={limit:.0f}"])
+        queued = request.send(after(run.job_id))
+        note = Note.read(self.folder)
+        note.analysis_command = shlex.join(request.command())
+        with suppress(OSError):
+            note.write(self.folder)
+        return queued
 
-    def analysis_command(self, run_id: str) -> list[str]:
-        # It keeps the user's account and partition. Later options override earlier ones.
-        one_task = ["--nodes=1", "--ntasks=1", "--ntasks-per-node=1"]
-        script = [str(SCRIPTS / "analyze.sbatch"), str(self.folder.path.absolute()), sys.executable]
-        return [*self._sbatch(), *one_task, f"--dependency=afterok:{run_id}", *script]
+    @property
+    def _path(self) -> str:
+        return str(self.folder.path.resolve())
 
-    def _sbatch(self) -> list[str]:
-        return [
-            "sbatch",
-            "--parsable",
-            f"--chdir={self.folder.path.absolute()}",
-            *self.sbatch_options,
-        ]
+    def _own_command(self) -> list[str]:
+        words = ["hpc-schelling", "submit", str(self.job.absolute()), "-o", self._path]
+        words += [f"--launcher={self.launcher}", f"--max-requeues={self.max_requeues}"]
+        words += [f"--analysis-option={word}" for word in self.analysis_options]
+        return [*words, *self.run_options, "--", *self.sbatch_options]
 
 
-def sbatch(command: Sequence[str]) -> str:
-    """The id of the new job."""
-    try:
-        done = subprocess.run(command, capture_output=True, text=True, stdin=subprocess.DEVNULL)
-    except FileNotFoundError:
-        raise InputError(
-            "sbatch is not on the PATH; submit from a SLURM login node, or use --dry-run"
-        ) from None
-    if done.returncode or not done.stdout.strip():
-        raise InputError(f"sbatch did not take the job: {done.stderr.strip()}")
-    return done.stdout.split()[-1].partition(";")[0]
+def after(job_id: str) -> str:
+    return f"--dependency=afterok:{job_id}"
