@@ -3,8 +3,10 @@ SCHELLING := .venv/bin/hpc-schelling
 RANKS ?= 2
 RUN := .venv/bin/mpiexec -n $(RANKS) $(SCHELLING) run
 ON_EVERY_RANK := --only-mpi -p no:cacheprovider tests/run/test_world.py tests/run/test_agreement.py
+ON_THE_SITES_STACK := tests/run tests/storage
+EVERY_MPI := .venv/ready .venv-cluster/ready .venv-mpi/openmpi/ready .venv-mpi/impi-rt/ready
 
-.PHONY: demo test test-slow test-cluster lint bench reproduce
+.PHONY: demo test test-slow test-cluster launchers soak lint bench reproduce
 
 demo: .venv/ready
 	$(RUN) jobs/demo.toml -o out/demo
@@ -17,14 +19,20 @@ test: .venv/ready
 test-slow: .venv/ready
 	.venv/bin/python -m pytest -q -m slow
 
-# The kernel and the analysis use neither MPI nor parallel HDF5, and `make test` covers them.
+# Only runs use MPI and parallel HDF5; `make test` covers the rest. The site's tests mostly wait.
 test-cluster: export OMPI_ALLOW_RUN_AS_ROOT = 1
 test-cluster: export OMPI_ALLOW_RUN_AS_ROOT_CONFIRM = 1
-test-cluster: .venv/ready .venv-cluster/ready
+test-cluster: $(EVERY_MPI)
 	WHEEL_ENVIRONMENT="$(CURDIR)/.venv" .venv-cluster/bin/python -m pytest -q --cluster \
-		--ignore tests/kernel --ignore tests/analysis
+		-n 4 --dist worksteal $(ON_THE_SITES_STACK)
 	mpirun --oversubscribe --mca btl self,vader --mca oob_tcp_if_include lo -n 3 \
 		.venv-cluster/bin/python -m pytest -q --cluster $(ON_EVERY_RANK)
+
+launchers: $(EVERY_MPI)
+	.venv/bin/python -m tests.run.site.pairs
+
+soak: .venv-cluster/ready
+	unshare --mount .venv-cluster/bin/python -m tests.run.site.soak $(SOAK)
 
 lint: .venv/ready
 	.venv/bin/ruff check .
@@ -47,4 +55,12 @@ reproduce: .venv/ready
 
 .venv-cluster/ready: pyproject.toml slurm/build-environment.sh
 	PYTHON="$(PYTHON)" slurm/build-environment.sh .venv-cluster -e '.[test]'
+	touch $@
+
+# Another MPI's wheel, which hides that of .venv and borrows its other packages.
+.venv-mpi/%/ready: .venv/ready
+	$(PYTHON) -m venv .venv-mpi/$*
+	.venv-mpi/$*/bin/python -m pip install --quiet $*
+	echo "import site; site.addsitedir('$$(echo "$(CURDIR)"/.venv/lib/python*/site-packages)')" \
+		>"$$(echo .venv-mpi/$*/lib/python*/site-packages)/borrowed.pth"
 	touch $@

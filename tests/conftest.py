@@ -10,6 +10,7 @@ os.environ.update(
     OMPI_MCA_btl="self,vader",
     OMPI_MCA_oob_tcp_if_include="lo",
     HYDRA_IFACE="lo",
+    SLURM_CONF=os.devnull,  # keeps SLURM's commands from any real cluster
 )
 
 
