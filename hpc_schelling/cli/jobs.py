@@ -8,6 +8,7 @@ from hpc_schelling.cli.tables import format_bytes, print_json, print_table
 from hpc_schelling.errors import InputError
 from hpc_schelling.model.rules import ALL_RULES, Model, paper_class
 from hpc_schelling.run.durations import format_duration
+from hpc_schelling.storage.folder import OutputFolder
 
 
 def add_commands(commands: options.Commands) -> None:
@@ -18,6 +19,9 @@ def add_commands(commands: options.Commands) -> None:
     options.add_job(parser)
     parser.add_argument(
         "--ranks", type=options.whole_number(1), action="append", metavar="N", help="may repeat"
+    )
+    parser.add_argument(
+        "-o", "--output", type=Path, metavar="DIR", help="leave out what this folder has done"
     )
     parser.add_argument(
         "--pilot",
@@ -61,7 +65,8 @@ def plan(arguments: argparse.Namespace) -> None:
     from hpc_schelling.job.jobfile import load_job
     from hpc_schelling.run.inspection.plan import plan as make_plan
 
-    estimate = make_plan(load_job(arguments.job), arguments.ranks or [1], arguments.pilot)
+    folder = arguments.output and OutputFolder(arguments.output)
+    estimate = make_plan(load_job(arguments.job), arguments.ranks or [1], arguments.pilot, folder)
     if arguments.json:
         print_json(estimate)
         return
@@ -73,9 +78,10 @@ def plan(arguments: argparse.Namespace) -> None:
         )
     if estimate["film_bytes"]:
         of_films = f"; films are {format_bytes(estimate['film_bytes'])} of these"
+    done = f" ({estimate['complete']:,} complete)" * bool(estimate["complete"])
     print(
-        f"Prediction for {estimate['realizations']:,} realizations, from {estimate['trials']:,} "
-        "trials on this machine\n"
+        f"Prediction for {estimate['realizations']:,} realizations{done}, from "
+        f"{estimate['trials']:,} trials on this machine\n"
         f"core-hours           {estimate['core_hours']:.4g}{at_most}\n"
         f"longest realization  {format_duration(estimate['longest_realization_seconds'])}\n"
         f"memory per rank      {format_bytes(estimate['memory_bytes_per_rank'])}\n"

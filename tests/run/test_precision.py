@@ -14,7 +14,6 @@ from hpc_schelling.run.inspection.collect import collect
 from hpc_schelling.run.inspection.plan import plan
 from hpc_schelling.run.inspection.status import campaign_status
 from hpc_schelling.storage.folder import OutputFolder
-from hpc_schelling.storage.results import finished_job
 from hpc_schelling.storage.slots import survey_all
 from tests.run.support import job_of, rows, total_steps
 from tests.support import assert_same_results, cli, write_job
@@ -139,7 +138,8 @@ def test_status_and_collect_follow_a_campaign_that_is_stopped_again_and_again(
     assert all(0.4 < row["realizations"] / final[row["name"]] < 2.5 for row in guesses)
     collect(OutputFolder(tmp_path))
     assert rows(tmp_path) == {row["name"]: row["complete"] for row in found["ensembles"]}
-    assert not finished_job(OutputFolder(tmp_path))
+    complete = analyze(tmp_path).averages["complete"]
+    assert (~complete).sum() == sum(row["is_estimate"] for row in found["ensembles"])
 
     monkeypatch.setattr(worker, "advance_slice", advance)
     assert not run_job(job_of(SECTION, FIXED), tmp_path, walltime=1e-6, checkpoint_every=1e-6)
@@ -156,3 +156,12 @@ def test_plan_foresees_the_realizations_that_count(straight):
         0, abs=1
     )
     assert estimate["core_hours"] < estimate["most_core_hours"]
+
+
+def test_plan_foresees_what_a_tighter_target_has_left_to_do(straight, tmp_path):
+    done = sum(rows(run(tmp_path, precision={"rho_u": 2 * TARGET})).values())
+    job = job_from_table(job_of(SECTION, FIXED), Path())
+    left, none = (plan(job, [1], 1e-6, OutputFolder(folder)) for folder in (tmp_path, straight))
+    assert left["complete"] == done
+    assert left["realizations"] == pytest.approx(none["realizations"], rel=0.5)
+    assert (none["complete"], none["core_hours"]) == (sum(rows(straight).values()), 0)

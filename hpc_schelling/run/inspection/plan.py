@@ -4,18 +4,24 @@ import heapq
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from hpc_schelling.averaging.stages import first_standing
+from hpc_schelling.averaging.stages import FIRST_STAGE, first_standing
 from hpc_schelling.job.ensemble import Ensemble, Job
 from hpc_schelling.run.computing.ledger import COLUMNS, ENDED, SECONDS, Ledger
+from hpc_schelling.run.computing.saved import Saved, find_saved
 from hpc_schelling.run.computing.schedules import SCHEDULES
-from hpc_schelling.run.inspection.pilot import run_pilot
+from hpc_schelling.run.computing.world import World
+from hpc_schelling.run.inspection.pilot import Trials, run_pilot
 from hpc_schelling.run.site import memory
 from hpc_schelling.storage import layout, records, reels
+from hpc_schelling.storage.admission import resolve
+from hpc_schelling.storage.folder import OutputFolder
 from hpc_schelling.storage.inventory import take_inventory
+from hpc_schelling.storage.manifest import Manifest
 
 # Measured on one node; they are small beside any job that needs a plan.
 START_SECONDS = 1.5
@@ -24,16 +30,19 @@ ANSWER_SECONDS = 0.005  # that a rank waits for a chunk
 DISPATCH_SECONDS = 100e-6  # that the root spends on one request
 
 
-def plan(asked: Job, rank_counts: Sequence[int], budget: float) -> dict[str, Any]:
+def plan(
+    asked: Job, rank_counts: Sequence[int], budget: float, folder: OutputFolder | None = None
+) -> dict[str, Any]:
+    """Times leave out what `folder` has done already."""
+    asked, saved = _as_resumed(asked, folder)
     trials = run_pilot(asked, budget)
-    tried = list(zip(asked.ensembles, trials, strict=True))
-    job = Job(asked.seed, tuple(_fixed(e, each.realizations(e)) for e, each in tried))
-    most = sum(e.realizations * (np.mean(each.seconds) + STORING_SECONDS) for e, each in tried)
-    shuffler = np.random.default_rng(job.seed)
-    costs = [
-        shuffler.permutation(np.resize(each.seconds, ensemble.realizations)) + STORING_SECONDS
-        for ensemble, each in zip(job.ensembles, trials, strict=True)
-    ]
+    all_costs = _costs_left(asked, trials, saved.items)
+    counts = [each.realizations(e) for e, each in zip(asked.ensembles, trials, strict=True)]
+    for position, goal in saved.goals.by_position.items():
+        if goal.standing.is_decided or goal.standing.stage > FIRST_STAGE:
+            counts[position] = goal.standing.expected  # from more than the pilot has seen
+    job = Job(asked.seed, tuple(map(_fixed, asked.ensembles, counts)))
+    costs = [each[:count] for each, count in zip(all_costs, counts, strict=True)]
     total = float(sum(each.sum() for each in costs))
     pairs = [(ensemble, each.times) for ensemble, each in zip(job.ensembles, trials, strict=True)]
     states = sum(e.realizations * records.stored_bytes(e, times) for e, times in pairs)
@@ -49,9 +58,10 @@ def plan(asked: Job, rank_counts: Sequence[int], budget: float) -> dict[str, Any
     return {
         "realizations": job.realizations,
         "most_realizations": asked.realizations,
+        "complete": int(np.count_nonzero(np.concatenate(costs) == 0)),
         "trials": sum(len(each.seconds) for each in trials),
         "core_hours": total / 3600,
-        "most_core_hours": float(most if job != asked else total) / 3600,
+        "most_core_hours": float(sum(each.sum() for each in all_costs)) / 3600,
         "longest_realization_seconds": float(max(each.max() for each in costs)),
         "memory_bytes_per_rank": memory.bytes_needed(asked, 1),
         "results_bytes": sum(layout.stored_bytes(*pair) for pair in pairs),
@@ -59,6 +69,25 @@ def plan(asked: Job, rank_counts: Sequence[int], budget: float) -> dict[str, Any
         "film_bytes": 2 * films,
         "predictions": predictions,
     }
+
+
+def _as_resumed(asked: Job, folder: OutputFolder | None) -> tuple[Job, Saved]:
+    """The job that a run would do there, and what it would find."""
+    manifest = resolve(folder, asked).manifest if folder else Manifest(asked, None, 0, {})
+    folder = folder or OutputFolder(Path())  # without slots, nothing is read
+    saved = find_saved(World(None), folder, manifest, lambda slot: slot.survey(verify=False))
+    return manifest.job, saved
+
+
+def _costs_left(job: Job, trials: Sequence[Trials], items: np.ndarray) -> list[np.ndarray]:
+    """Of every realization that may be run, in seconds."""
+    shuffler, counts = np.random.default_rng(job.seed), [e.realizations for e in job.ensembles]
+    whole = [
+        shuffler.permutation(np.resize(each.seconds, count))
+        for each, count in zip(trials, counts, strict=True)
+    ]
+    left = np.maximum(np.concatenate(whole) - items["seconds"], 0) + STORING_SECONDS
+    return np.split(left * ~items["ended"], np.cumsum(counts)[:-1])
 
 
 def _fixed(ensemble: Ensemble, count: int) -> Ensemble:
