@@ -42,7 +42,8 @@ def require_room_for_films(folder: OutputFolder, job: Job, earlier: Job | None) 
         raise InputError(
             f"`films` need about {needed / 1e6:,.0f} MB of disk, and {folder} has "
             f"{free / 1e6:,.0f} MB free. The most is for {largest.name}, with films = "
-            f"{largest.films}; keep fewer films, or choose another output folder"
+            f"{largest.films}; keep fewer films, lower `sweeps` or `until`, or choose another "
+            "output folder"
         )
 
 
