@@ -48,6 +48,9 @@ def add_commands(commands: options.Commands) -> None:
     reporting.add_argument(
         "-o", "--output", type=as_path, metavar="FOLDER", help="default: DIR/report"
     )
+    reporting.add_argument(
+        "--no-figures", dest="figures", action="store_false", help="skip the slow PDFs and PNGs"
+    )
 
 
 def _size_range(text: str) -> tuple[float, float]:
@@ -83,8 +86,7 @@ def analyze(arguments: argparse.Namespace) -> None:
 
 
 def report(arguments: argparse.Namespace) -> None:
-    """Write a self-contained HTML page, with its figures as PDF and PNG."""
-    from hpc_schelling.analysis.output.report.sheets import write_report
+    """Write one page that works offline, with tables and figures as files beside it."""
+    from hpc_schelling.analysis.output.report.folder import write_report
 
-    analysis = _analysis(arguments)
-    print(write_report(analysis, arguments.output or analysis.path.parent / "report"))
+    print(write_report(_analysis(arguments), arguments.output, arguments.figures))

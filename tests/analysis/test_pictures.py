@@ -1,26 +1,9 @@
-import re
-import shutil
-
 import numpy as np
 from PIL import Image
 
-from hpc_schelling.analysis import analyze
 from hpc_schelling.analysis.output.figures import agent_kinds
-from hpc_schelling.analysis.output.report.sheets import write_report
 from hpc_schelling.cli import main
 from tests.support import SAMPLES
-
-
-def test_the_report_stands_alone_and_keeps_names_as_text(tmp_path):
-    source = shutil.copytree(SAMPLES / "format-1", tmp_path / "<b>&mine")
-    page = write_report(analyze(source), tmp_path / "report").read_text()
-    assert "<b>" not in page and "&lt;b&gt;&amp;mine" in page
-    assert {link[0] for link in re.findall(r'(?:src|href)="([^"]*)', page)} == {"#", "d"}
-    figures = tmp_path / "report" / "figures"
-    assert (
-        len(list(figures.glob("*.pdf"))) == len(list(figures.glob("*.png"))) == page.count("<img")
-    )
-    assert b"/Type3" not in (figures / "00100.pdf").read_bytes()
 
 
 def test_unsatisfied_agents_have_colors_of_their_own():

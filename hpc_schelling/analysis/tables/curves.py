@@ -7,7 +7,7 @@ import numpy as np
 
 from hpc_schelling.analysis.estimators.survival import Survival, survival
 from hpc_schelling.analysis.tables.summary import OBSERVABLES, Summary
-from hpc_schelling.averaging.means import FEWEST_FOR_ERROR
+from hpc_schelling.averaging.means import FEWEST_FOR_ERROR, FEWEST_RELIABLE
 from hpc_schelling.model.clock import TIME_GRID
 
 if TYPE_CHECKING:
@@ -60,6 +60,11 @@ def curves_of(summary: Summary) -> Curves:
         alive,
         np.isnan(alive.estimate),
     )
+
+
+def sound_times(selected: np.ndarray, count: np.ndarray) -> int:
+    """For how many times a population's mean rests on more than a selected few."""
+    return int(np.count_nonzero(~selected & (count >= min(FEWEST_RELIABLE, count[0]))))
 
 
 def survival_by_sweeps(summary: Summary) -> Survival:

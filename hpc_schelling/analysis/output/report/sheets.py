@@ -1,153 +1,138 @@
-"""One self-contained page about a results file, and its figures as files."""
+"""The report's figures for a journal, as PDF and PNG."""
 
-import base64
-import io
 import math
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Sequence
 from contextlib import suppress
-from html import escape
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-from PIL import Image
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import NullLocator
 
 from hpc_schelling.analysis.api import Analysis
 from hpc_schelling.analysis.output import figures
-from hpc_schelling.analysis.output.export import writing_into
-from hpc_schelling.analysis.output.html import table_html
-from hpc_schelling.analysis.tables.transitions import MIN_POINTS
+from hpc_schelling.analysis.output.report.series import Point, point, size_series
+from hpc_schelling.analysis.tables.table import Row
+from hpc_schelling.analysis.tables.transitions import scans
 from hpc_schelling.errors import InputError
 
-MOST_MODELS = 40  # that get a figure each
+MOST_MODELS = 40  # that get a sheet each, and as many scans
 LARGEST_PICTURE = 128  # a size whose agents can still be told apart, if there is a choice
-_PAGE_PIXELS = 1400
-
-_LEGEND = (
-    "Curves are means over the realizations still running, with bands of one standard error "
-    "(95% for survival). They are dotted where the cap, or freezing, has left a selected few. "
-    "Open symbols are sizes left out of a fit. Unsatisfied agents are cyan (blue) and yellow (red)."
-)
 
 
-def write_report(analysis: Analysis, folder: Path) -> Path:
-    with writing_into(folder):
-        analysis.export(folder / "tables")
-        sections = [*_pictures(analysis, folder / "figures"), *_tables(analysis)]
-        links = " ".join(f'<a href="#{name}">{name}</a>' for name, _ in sections)
-        bodies = "".join(f'<section id="{name}">{body}</section>' for name, body in sections)
-        page = folder / "index.html"
-        page.write_text(
-            '<!doctype html><html lang="en"><meta charset="utf-8">'
-            '<meta name="viewport" content="width=device-width, initial-scale=1">'
-            f"<title>{escape(str(analysis.path))}</title>"
-            f"<style>{Path(__file__).parent.joinpath('static/page.css').read_text()}</style>"
-            f"<h1>{escape(str(analysis.path))}</h1><nav>{links}</nav>"
-            f"<p>Averages are over {escape(analysis.window)}. 0.627(3) means 0.627 ± 0.003, one "
-            f"standard error over realizations.</p>{_warnings(analysis)}{bodies}</html>\n",
-            encoding="utf-8",
-            errors="replace",
-        )
-    return page
+def write_figures(analysis: Analysis, folder: Path) -> None:
+    by_model = defaultdict(list)
+    for row in analysis.rows("averages"):
+        if row["realizations"]:
+            by_model[row["model"]].append(row)
+    known = {(row["model"], row["size"]): row for rows in by_model.values() for row in rows}
+    for scan in _at_most(list(filter(None, scans(analysis.summaries())))):
+        lines = [[known[s.labels["model"], s.ensemble.size] for s in line] for line in scan]
+        _phase_diagram(lines, analysis.rows("transitions"), folder)
 
-
-def _warnings(analysis: Analysis) -> str:
-    """Folded away, unless the results are a biased sample."""
-    if not analysis.warnings:
-        return ""
-    items = "".join(f"<li>{escape(warning)}</li>" for warning in analysis.warnings)
-    state = "" if analysis.averages["complete"].all() else " open"
-    return f"<details{state}><summary>Warnings</summary><ul>{items}</ul></details>"
-
-
-def _tables(analysis: Analysis) -> Iterator[tuple[str, str]]:
-    for table in map(analysis.printed, analysis.tables):
-        if table.cells:
-            html = table_html(table)
-            yield table.name, f'<h2>{escape(table.title)}</h2><div class="table">{html}</div>'
-
-
-def _pictures(analysis: Analysis, folder: Path) -> Iterator[tuple[str, str]]:
-    averages = analysis.averages[analysis.averages["realizations"] > 0]
-    shuffled = averages[(averages["start"] == "random") & averages["complete"]]
-    scans = [
-        _phase_diagram(analysis, scan, folder)
-        for _, scan in shuffled.groupby(["rule", "neighborhood", "update"])
-        if scan["red_fraction"].nunique() >= MIN_POINTS
-    ]
-    if scans:
-        yield "phases", "<h2>Phase diagrams</h2>" + "".join(scans)
-
-    models = list(dict.fromkeys(averages["model"]))
-    chosen, note = models, ""
+    models = list(by_model.values())
     if len(models) > MOST_MODELS:
-        chosen = list(dict.fromkeys(shuffled["model"])) or models
-        chosen = chosen[:: math.ceil(len(chosen) / MOST_MODELS)]
-        note = f" Of {len(models)} models, {len(chosen)} are drawn; the tables have all."
-    rows = {model: averages[averages["model"] == model] for model in chosen}
-    if gallery := _gallery(analysis, rows, folder):
-        yield "lattices", f"<h2>Last lattices</h2>{gallery}"
-    sheets = "".join(_model_sheet(analysis, model, rows[model], folder) for model in chosen)
-    yield "curves", f"<h2>Curves and fits</h2><p>{_LEGEND}{note}</p>{sheets}"
+        models = _at_most([rows for rows in models if rows[0]["start"] == "random"] or models)
+    _gallery(analysis, models, folder)
+    fits = analysis.rows("exponents")
+    for rows in models:
+        _sheet(analysis, rows, [fit for fit in fits if fit["model"] == rows[0]["model"]], folder)
 
 
-def _gallery(analysis: Analysis, rows: dict[str, pd.DataFrame], folder: Path) -> str:
+def _at_most(items: list[Any]) -> list[Any]:
+    return items[:: math.ceil(len(items) / MOST_MODELS) or 1]
+
+
+def _gallery(analysis: Analysis, models: Sequence[Sequence[Row]], folder: Path) -> None:
     lattices = []
-    for model, sizes in rows.items():
-        size = min(sizes["size"], key=lambda size: (size > LARGEST_PICTURE, abs(size - 64)))
+    for rows in models:
+        shown = min(rows, key=lambda row: (row["size"] > LARGEST_PICTURE, abs(row["size"] - 64)))
         with suppress(InputError):  # it has no snapshot
-            lattices.append(analysis.lattice(model, size))
+            lattices.append(analysis.lattice(shown["model"], shown["size"]))
     if not lattices:
-        return ""
+        return
     columns = min(len(lattices), 6)
     lines = math.ceil(len(lattices) / columns)
-    with figures.figure(
-        folder / "lattices", lines, columns, (7, 0.2 + 7.7 * lines / max(columns, 3))
-    ) as axes:
+    inches = (7, 0.2 + 7.7 * lines / max(columns, 3))
+    with figures.figure(folder / "lattices", lines, columns, inches) as axes:
         for panel, lattice in zip(axes, lattices, strict=False):
             title = f"{lattice.model}, $L = {len(lattice)}$".replace("_", "\n", 1).replace("_", " ")
             figures.draw_lattice(panel, lattice, lattice.rule, title)
         for panel in axes[len(lattices) :]:
             panel.set_axis_off()
-    return _image(folder / "lattices", "The last lattice of one realization of each model")
 
 
-def _model_sheet(analysis: Analysis, model: str, averages: pd.DataFrame, folder: Path) -> str:
-    with figures.figure(folder / model, 2, 3, (7, 4)) as axes:
+def _sheet(analysis: Analysis, averages: Sequence[Row], fits: Sequence[Row], folder: Path) -> None:
+    """The second row, which compares sizes, is there only if there are several."""
+    model, rows = averages[0]["model"], 1 + (len(averages) > 1)
+    with figures.figure(folder / model, rows, 3, (7, 2 * rows)) as axes:
         # Fixed margins: fitting them to each of many sheets would double the time.
         sheet: Any = axes[0].figure
         sheet.set_layout_engine(None)
-        sheet.subplots_adjust(0.085, 0.11, 0.985, 0.98, wspace=0.42, hspace=0.3)
-        for size in averages["size"]:
+        sheet.subplots_adjust(0.085, 0.22 / rows, 0.985, 0.98, wspace=0.42, hspace=0.3)
+        for size in (row["size"] for row in averages):
             curves = analysis.curves(model, size)
-            for panel, name in zip(axes, ("rho_u", "energy", "survival"), strict=False):
-                figures.draw_curve(panel, curves, name, label=f"$L = {size}$")
+            for panel, name in zip(axes, ("rho_u", "energy"), strict=False):
+                figures.draw_curve(panel, curves, name)
+            by_sweeps = analysis.curves(model, size, against="sweeps")
+            figures.draw_curve(axes[2], by_sweeps, "survival", label=f"$L = {size}$")
             for panel, name in zip(axes[3:], ("rho_u", "energy"), strict=False):
                 figures.draw_curve(panel, curves, name, power=2)
-        for panel in (axes[0], axes[3]):
-            figures.scale_rho_u(panel)
         axes[2].set_ylim(-0.05, 1.05)
         axes[2].legend()
-        exponents = analysis.exponents
-        figures.draw_fits(axes[5], averages, exponents[exponents["model"] == model])
-    return f"<h3>{escape(model)}</h3>" + _image(folder / model, f"Curves and fits of {model}")
+        if rows > 1:
+            _draw_fits(axes[5], averages, fits)
+        for panel in (axes[0], *axes[3::2]):
+            figures.scale_rho_u(panel)
+        for panel in axes:
+            panel.xaxis.set_minor_locator(NullLocator())  # too dense to read, and slow to draw
 
 
-def _phase_diagram(analysis: Analysis, scan: pd.DataFrame, folder: Path) -> str:
-    first, found = scan.iloc[0], analysis.transitions
-    for label in ("rule", "neighborhood", "update") if len(found) else ():
-        found = found[found[label] == first[label]]
-    name = f"{first['rule'].replace('/', '-')}_{first['update']}"
-    with figures.figure(folder / f"phases_{name}", 1, 2, (7, 2.7)) as (survival, density):
-        figures.draw_phases(survival, density, scan, found)
-    return f"<h3>{escape(name)}</h3>" + _image(folder / f"phases_{name}", f"Phases of {name}")
+def _draw_points(axes: Axes, x: Sequence[float], points: Sequence[Point], **style: Any) -> Any:
+    """Returns their color."""
+    values, errors, is_sound = np.array(points, float).reshape(-1, 3).T
+    bars = axes.errorbar(x, values, np.nan_to_num(errors), marker="o", mfc="white", **style)
+    color = bars[0].get_color()
+    axes.plot(x, np.where(is_sound, values, np.nan), "o", color=color, zorder=3)
+    return color
 
 
-def _image(stem: Path, description: str) -> str:
-    """A smaller copy of the figure, inside the page."""
-    with Image.open(f"{stem}.png") as full:
-        image, packed = full.convert("RGB"), io.BytesIO()
-    image.thumbnail((_PAGE_PIXELS, 10 * _PAGE_PIXELS))
-    image.quantize(128).save(packed, "png")
-    source = base64.b64encode(packed.getvalue()).decode()
-    return f'<img alt="{escape(description)}" src="data:image/png;base64,{source}">'
+def _draw_fits(axes: Axes, averages: Sequence[Row], fits: Sequence[Row]) -> None:
+    kinds = [name for name in ("surviving", "frozen") if any(r[f"{name}_count"] for r in averages)]
+    for fit in fits:
+        series = size_series(averages, fit)
+        if series.sizes and (len(kinds) > 1 or fit["population"] == "all"):
+            label = series.label.replace(": ", "\n")
+            color = _draw_points(axes, series.sizes, series.points, linestyle="", label=label)
+            axes.plot(series.fitted_sizes, series.fitted, color=color)
+            axes.legend(fontsize=5)
+    sizes = [row["size"] for row in averages][:: 1 + len(averages) // 6]
+    axes.set(xscale="log", xlabel="$L$", ylabel=figures.LABELS["rho_u"])
+    axes.set_xticks(sizes, sizes)
+
+
+def _phase_diagram(
+    lines: Sequence[Sequence[Row]], transitions: Sequence[Row], folder: Path
+) -> None:
+    """A line for each size. A transition is dashed if it has settled, and otherwise dotted."""
+    first = lines[0][0]
+    name = f"phases_{first['rule'].replace('/', '-')}_{first['update']}"
+    with figures.figure(folder / name, 1, 2, (7, 2.7)) as (survival, density):
+        for line in lines:
+            x, share, low, high = (
+                [row[key] for row in line]
+                for key in ("red_fraction", "survival", "survival_low", "survival_high")
+            )
+            color = survival.plot(x, share, "o-", label=f"$L = {line[0]['size']}$")[0].get_color()
+            survival.fill_between(x, low, high, color=color, alpha=0.15, lw=0)
+            _draw_points(density, x, [point(row, "rho_u", "surviving") for row in line], c=color)
+            for found in transitions:
+                if all(found[key] == line[0][key] for key in ("rule", "update", "size")):
+                    style = "--" if found["settled"] else ":"
+                    density.axvline(found["red_fraction"], color=color, linestyle=style)
+        survival.set(xlabel="share of reds", ylabel="survival to the cap")
+        survival.legend()
+        density.set(xlabel="share of reds", ylabel=r"$\rho_u$ of survivors")
+        density.set(xlim=survival.get_xlim(), ylim=(0, None))

@@ -1,0 +1,64 @@
+"""The page: its template filled with text, data, scripts and the plotting library."""
+
+import json
+from collections.abc import Sequence
+from html import escape
+from pathlib import Path
+from string import Template
+
+from plotly.offline import get_plotlyjs
+
+from hpc_schelling.analysis.api import Analysis
+from hpc_schelling.analysis.output.colors import KIND_COLORS
+from hpc_schelling.analysis.output.report.payload import payload
+from hpc_schelling.version import __version__
+
+OPEN_WARNINGS = 4  # the others are folded away
+_STATIC = Path(__file__).with_name("static")
+_SCRIPTS = ("common", "gallery", "tables", "phases", "curves", "films", "main")
+
+
+def page_html(analysis: Analysis, sources: str, has_figures: bool) -> str:
+    """`sources` tells a later report whose page this is."""
+    averages = analysis.rows("averages")
+    scope = (
+        f"{sum(row['realizations'] for row in averages):,} realizations in {len(averages):,} "
+        f"ensembles, averaged over {analysis.window}. 0.627(3) is 0.627 with a standard error of "
+        "0.003."
+    )
+    beside = "tables/ has every number as JSON, CSV and LaTeX"
+    beside += ", and figures/ has figures as PDF and PNG" * has_figures
+    data = json.dumps(payload(analysis), separators=(",", ":"), allow_nan=False)
+    return Template(_static("page.html")).substitute(
+        sources=escape(sources),
+        title=escape(", ".join(map(str, analysis.paths))),
+        scope=escape(scope),
+        findings=_list(analysis.findings or ["The tables have too little data to conclude from."]),
+        warnings=_warnings(analysis.warnings),
+        key="".join(
+            f'<span><i style="background:{color}"></i>{kind}</span> '
+            for kind, color in KIND_COLORS.items()
+        ),
+        footer=f"Made by hpc-schelling {__version__}. Beside this page, {beside}.",
+        data=data.replace("<", "\\u003c"),  # so that no text can end the script
+        style=_static("page.css"),
+        library=get_plotlyjs(),
+        script="\n".join(_static(f"{name}.js") for name in _SCRIPTS),
+    )
+
+
+def _static(name: str) -> str:
+    return (_STATIC / name).read_text(encoding="utf-8")
+
+
+def _list(items: Sequence[str]) -> str:
+    return f"<ul>{''.join(f'<li>{escape(item)}</li>' for item in items)}</ul>"
+
+
+def _warnings(warnings: Sequence[str]) -> str:
+    if not warnings:
+        return ""
+    body, rest = _list(warnings[:OPEN_WARNINGS]), warnings[OPEN_WARNINGS:]
+    if rest:
+        body += f"<details><summary>{len(rest):,} more</summary>{_list(rest)}</details>"
+    return f'<div class="warnings"><h2>Warnings</h2>{body}</div>'
