@@ -6,6 +6,7 @@ import shutil
 
 import pytest
 
+from hpc_schelling.storage.folder import OutputFolder
 from tests.run.site import campaigns as at
 from tests.run.site.campaigns import ENDLESS, PATIENCE
 from tests.support import assert_same_results, cli, wait_until, write_job
@@ -39,7 +40,7 @@ def test_the_survivor_of_a_dead_node_saves_its_work_and_requeues(
     at.wait_for_both_ranks(tmp_path)
     with slurm.frozen(lost):  # n1 has the batch script too
         at.wait_for_restart(slurm, run, 200)
-        assert (tmp_path / "checkpoints" / f"rank-0000{survivor}.head").stat().st_size > 500
+        assert OutputFolder(tmp_path).journal(survivor).stat().st_size > 64 * 64 // 8
 
 
 def test_a_fault_without_progress_stops_and_says_how_to_go_on(slurm, quick, tmp_path):

@@ -1,4 +1,5 @@
 import json
+import os
 
 import pytest
 
@@ -32,7 +33,8 @@ def test_a_cancelled_job_saves_its_work_and_stays_cancelled(slurm, tmp_path, lau
 
 @pytest.mark.cluster
 def test_doctor_sees_that_h5py_and_mpi4py_use_one_library(slurm):
-    findings = json.loads(slurm.schelling("doctor", "--json").stdout)["findings"]
+    done = slurm.schelling("doctor", "--json", variables={"PATH": os.defpath})
+    findings = json.loads(done.stdout)["findings"]
     assert {finding["verdict"] for finding in findings} == {"ok"}
     found = {finding["topic"]: finding["found"] for finding in findings}
     assert "libmpi" in found["HDF5"] and "--mpi=pmix" in found["srun"]
