@@ -53,7 +53,7 @@ const literal = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;");
 
 function axis(title, isLogarithmic = false, rest = {}) {
   const look = { showline: true, mirror: true, ticks: "inside", zeroline: false, gridcolor: "#edf0f3" };
-  const scale = isLogarithmic ? { type: "log", exponentformat: "power", minorloglabels: "complete" } : { type: "linear" };
+  const scale = isLogarithmic ? { type: "log", tickformat: "~g", minorloglabels: "complete" } : { type: "linear" };
   return { title: { text: title, standoff: 6 }, automargin: true, ...look, ...scale, ...rest };
 }
 
@@ -92,7 +92,8 @@ function points(x, values, name, color, mode = "markers") {
   const symbol = values.map((value) => (value[2] ? "circle" : "circle-open"));
   return {
     x,
-    y: values.map((value) => value[0]),
+    // In single precision, or an axis would magnify the rounding of equal means.
+    y: values.map((value) => value[0] && Math.fround(value[0])),
     error_y: { array: values.map((value) => value[1]), thickness: 1, width: 0, color },
     marker: { symbol, color, size: 7 },
     line: { color, width: 1 },

@@ -58,6 +58,7 @@ async function showPhases() {
   fill(byId("phase-quantity"), Object.keys(QUANTITIES), Object.values(QUANTITIES));
   fill(byId("phase-size"), sizes.toReversed());
   fill(byId("phase-family"), report.scans);
+  byId("phase-family").value = report.transitions[0]?.family ?? report.scans[0];
   const hasMap = report.scans.length > 1;
   for (const part of [byId("phase-map"), byId("phase-size").parentNode]) part.hidden = !hasMap;
 

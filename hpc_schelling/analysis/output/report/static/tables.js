@@ -34,7 +34,7 @@ function showRows() {
   const shown = rows.slice(0, view.rows).map((row) => element("tr", {}, ...row.map(cell)));
   document.querySelector("tbody").replaceChildren(...shown);
   byId("row-count").textContent = `${shown.length} of ${table.rows.length} rows`;
-  if (shown.length < rows.length) byId("row-count").append(`; ${rows.length} match`);
+  if (words.length && shown.length < rows.length) byId("row-count").append(`; ${rows.length} match`);
   byId("more-rows").hidden = shown.length === rows.length;
   document.querySelectorAll("th").forEach((header, k) => {
     header.ariaSort = k !== column ? "none" : view.direction > 0 ? "ascending" : "descending";
