@@ -2,8 +2,11 @@
 
 import argparse
 import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from itertools import chain, takewhile
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from hpc_schelling.cli import options
 from hpc_schelling.errors import InputError
@@ -11,6 +14,18 @@ from hpc_schelling.errors import InputError
 _FORMATS = (".png", ".pdf", ".svg", ".gif")
 _LARGEST_FILM = 2048
 _SETTINGS = ("sweeps", "seed", "neighborhood", "red_fraction", "update", "start", "defects")
+
+
+class _Scene(NamedTuple):
+    rule: str
+    earlier: Iterable[tuple[float, Any]]  # times and lattices, read as they are drawn
+    end_time: float
+    last: Any
+
+    def frames(self) -> Iterator[tuple[str, Any]]:
+        moving = takewhile(lambda moment: moment[0] < self.end_time, self.earlier)
+        for time, lattice in chain(moving, [(self.end_time, self.last)]):
+            yield f"{self.rule},  L = {len(lattice)},  t = {time:,.6g}", lattice
 
 
 def add_commands(commands: options.Commands) -> None:
@@ -44,9 +59,9 @@ def show(arguments: argparse.Namespace) -> None:
     if suffix not in _FORMATS:
         raise InputError(f"{arguments.output} must end in one of {', '.join(_FORMATS)}")
     is_rule = not arguments.ensemble and re.fullmatch(r"[01]+(/[01]+)?", arguments.source)
-    rule, frames = (_simulated if is_rule else _stored)(arguments, suffix == ".gif")
-    path = arguments.output or Path(f"{rule.replace('/', '-')}_L{len(frames[0][1])}.png")
-    save_lattices(path, rule, frames)
+    with (_simulated if is_rule else _stored)(arguments, suffix == ".gif") as scene:
+        path = arguments.output or Path(f"{scene.rule.replace('/', '-')}_L{len(scene.last)}.png")
+        save_lattices(path, scene.rule, scene.frames())
     print(path)
 
 
@@ -55,31 +70,40 @@ def _given(arguments: argparse.Namespace) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value is not None}
 
 
-def _simulated(arguments: argparse.Namespace, animated: bool) -> tuple[str, list[tuple[str, Any]]]:
+@contextmanager
+def _simulated(arguments: argparse.Namespace, animated: bool) -> Iterator[_Scene]:
     from hpc_schelling.run.api import simulate
 
     settings: dict[str, Any] = {"size": 64, "sweeps": 200} | _given(arguments)
     if animated and settings["size"] > _LARGEST_FILM:
-        raise InputError(f"an animation can have a size of at most {_LARGEST_FILM}")
+        raise InputError(
+            f"an animation of a rule can have a size of at most {_LARGEST_FILM}; for a larger "
+            "one, run a job with `films` and give its folder"
+        )
     run = simulate(arguments.source, index=arguments.index, film=animated, **settings)
-    moments = list(zip(run["time"].values, run["lattice"].values, strict=True)) if animated else []
-    moments.append((float(run["end_time"]), run["final_lattice"].values))
-    return run.rule, [(_title(run.rule, time, lattice), lattice) for time, lattice in moments]
+    earlier = zip(run["time"].values, run["lattice"].values, strict=True) if animated else ()
+    yield _Scene(run.rule, earlier, float(run["end_time"]), run["final_lattice"].values)
 
 
-def _stored(arguments: argparse.Namespace, animated: bool) -> tuple[str, list[tuple[str, Any]]]:
+@contextmanager
+def _stored(arguments: argparse.Namespace, animated: bool) -> Iterator[_Scene]:
+    from hpc_schelling.storage.films import Film, film_count
     from hpc_schelling.storage.results import read_results, stored_lattice
 
-    if animated or _given(arguments):
+    if _given(arguments):
         raise InputError(
-            "results keep only last lattices; to animate or to change a setting, give the rule "
-            "instead of the folder, with the job's --seed and --size for the same realization"
+            "stored results cannot change a setting; give the rule instead of the folder, with "
+            "the job's --seed and --size for the same realization"
         )
     with read_results(arguments.source) as results:
-        group = results.group(arguments.ensemble or "")
-        rule, lattice = group.attrs["rule"], stored_lattice(group, arguments.index)
-        return rule, [(_title(rule, group["end_time"][arguments.index], lattice), lattice)]
-
-
-def _title(rule: str, time: float, lattice: Any) -> str:
-    return f"{rule},  L = {len(lattice)},  t = {time:,.6g}"
+        group, index = results.group(arguments.ensemble or ""), arguments.index
+        if animated and not film_count(group):
+            raise InputError(
+                f"{group.name[1:]} keeps only last lattices; to animate, add `films` to its job "
+                "and run it again, or give the rule instead of the folder, with the job's --seed "
+                "and --size for the same realization"
+            )
+        film = Film(group, index) if animated or index < film_count(group) else None
+        last = stored_lattice(group, index) if film is None else film.last()
+        earlier = zip(film.times, film, strict=True) if film is not None and animated else ()
+        yield _Scene(group.attrs["rule"], earlier, group["end_time"][index], last)

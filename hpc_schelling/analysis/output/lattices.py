@@ -1,11 +1,12 @@
 """A picture or an animation of one lattice."""
 
+from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
-from typing import Any
 
 import matplotlib as mpl
 import numpy as np
-from matplotlib.animation import FuncAnimation, PillowWriter
+from matplotlib.animation import PillowWriter
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
@@ -15,20 +16,21 @@ from hpc_schelling.analysis.output.figures import AGENT_COLORS, STYLE, agent_kin
 _KINDS = ("blue", "red", "unsatisfied blue", "unsatisfied red")
 
 
-def save_lattices(path: Path, rule: str, frames: list[tuple[str, np.ndarray]]) -> None:
-    """`frames` are (title, lattice). A .gif plays them all; any other format has the last."""
+def save_lattices(path: Path, rule: str, frames: Iterator[tuple[str, np.ndarray]]) -> None:
+    """`frames` are (title, lattice). A .gif plays them all; any other format has the first."""
     with mpl.rc_context(STYLE), writing_into(path.parent):
         canvas = Figure(figsize=(3.6, 4), layout="constrained")
         axes = canvas.subplots()
-        image = draw_lattice(axes, frames[-1][1], rule, frames[-1][0])
+        title, lattice = first = next(frames)
+        image = draw_lattice(axes, lattice, rule, title)
         key = [Patch(color=AGENT_COLORS(k), label=kind) for k, kind in enumerate(_KINDS)]
         canvas.legend(handles=key, loc="outside lower center", ncols=4, columnspacing=1)
         if path.suffix.lower() != ".gif":
             canvas.savefig(path, dpi=300)
             return
-
-        def draw(frame: tuple[str, np.ndarray]) -> Any:
-            axes.set_title(frame[0])
-            image.set_data(agent_kinds(frame[1], rule))
-
-        FuncAnimation(canvas, draw, frames).save(path, PillowWriter(fps=5), dpi=150)
+        with (writer := PillowWriter(fps=5)).saving(canvas, path, dpi=150):
+            for title, lattice in chain([first], frames):
+                axes.set_title(title)
+                image.set_data(agent_kinds(lattice, rule))
+                writer.grab_frame()
+                canvas.set_layout_engine("none")  # so that the lattice stays in its place
