@@ -152,6 +152,27 @@ class Analysis:
         lattice = summary.source.lattice(arguments.whole_number(snapshot, "snapshot"))
         return xr.DataArray(lattice, dims=("row", "column"), attrs=dict(summary.labels))
 
+    def film(self, model: str, size: int, index: int = 0) -> "xr.DataArray":
+        """One realization's lattice at every grid time. A large film is read as it is used."""
+        from hpc_schelling.analysis.tables.films import film_array
+
+        return film_array(self._summary(model, size), arguments.whole_number(index, "index"))
+
+    def measure(self, model: str, size: int, function: Callable[[Any], Any]) -> "xr.Dataset":
+        """The `mean` and `error` over the films of `function(lattice)`, against time."""
+        from hpc_schelling.analysis.tables.films import measure
+
+        return measure(self._summary(model, size), function)
+
+    def structure(self, model: str, size: int, field: str | None = None) -> "xr.Dataset":
+        """Correlations, the domain length and clusters of the films, against time.
+
+        The length is that of the `field` "plain" or "staggered": by default, the one that orders.
+        """
+        from hpc_schelling.analysis.tables.structure import structure
+
+        return structure(self._summary(model, size), one(field))
+
     def to_dict(self, table: str | None = None) -> dict[str, Any]:
         """What `analyze --json` prints: all tables, or one."""
         tables = {name: self._nested_rows(name) for name in ([table] if table else TABLES)}

@@ -50,17 +50,17 @@ def spectrum(lattice: np.ndarray) -> Spectrum:
     )
 
 
-def nearby_correlations(lattice: np.ndarray) -> Iterator[float]:
+def nearby_correlations(lattice: np.ndarray, reach: float = math.inf) -> Iterator[float]:
     """C(0), C(1), ... by counting unlike pairs in bits: far cheaper than `spectrum` for a few."""
     size, variance = len(lattice), _variance(np.count_nonzero(lattice) / lattice.size)
     columns = np.zeros((-(-size // 8), size), np.uint8)
     for bit in range(8):  # np.packbits is slow along the first axis
-        rows = lattice[bit::8]
+        rows = lattice[bit::8].astype(np.uint8)
         columns[: len(rows)] |= rows * np.uint8(1 << bit)
     lines = np.zeros((2, size, -(-size // 32) * 8), np.uint8)
     lines[:, :, : 2 * len(columns)] = np.hstack((np.packbits(lattice, axis=1), columns.T))
     words = lines.reshape(2 * size, -1).view(np.uint64)
-    for distance in range(size // 2 + 1):
+    for distance in range(int(min(size // 2, reach)) + 1):
         unlike = int(np.bitwise_count(words[:size] ^ words[distance : distance + size]).sum())
         yield 1 - unlike / (4 * lattice.size * variance)
 

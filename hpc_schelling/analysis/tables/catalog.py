@@ -5,6 +5,7 @@ from hpc_schelling.analysis.tables import (
     classes,
     decay,
     exponents,
+    growth,
     mirror,
     stability,
     transitions,
@@ -12,7 +13,7 @@ from hpc_schelling.analysis.tables import (
 from hpc_schelling.analysis.tables.table import Table
 from hpc_schelling.errors import InputError
 
-_MODULES = (averages, mirror, exponents, decay, classes, stability, transitions)
+_MODULES = (averages, mirror, exponents, decay, growth, classes, stability, transitions)
 TABLES = {module.TABLE.name: module.TABLE for module in _MODULES}
 
 

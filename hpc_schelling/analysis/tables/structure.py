@@ -1,0 +1,76 @@
+"""Correlations, the domain length and clusters of one ensemble against time."""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from hpc_schelling.analysis.estimators import spatial
+from hpc_schelling.analysis.estimators.moments import Moments
+from hpc_schelling.analysis.estimators.spatial_clusters import find_clusters
+from hpc_schelling.analysis.sources.films import Films
+from hpc_schelling.analysis.tables.films import against_time
+from hpc_schelling.analysis.tables.growth import PLAIN, STAGGERED, ordering_field
+from hpc_schelling.analysis.tables.summary import Summary
+from hpc_schelling.errors import InputError
+
+
+class Snapshot(NamedTuple):
+    correlation: np.ndarray
+    structure_factor: np.ndarray
+    staggered_structure_factor: np.ndarray
+    domain_length: float
+    clusters: float
+    largest_cluster: float
+    autocorrelation: float
+
+
+_AXES = {
+    "correlation": "distance",
+    "structure_factor": "wavenumber",
+    "staggered_structure_factor": "wavenumber",
+}
+
+
+def structure(summary: Summary, field: str | None = None) -> xr.Dataset:
+    if field not in (None, PLAIN, STAGGERED):
+        raise InputError(f'`field` is "{PLAIN}" or "{STAGGERED}", not {field!r}')
+    films, ensemble = Films.required(summary.source), summary.ensemble
+    field = field or ordering_field(films)
+    coordinates = {
+        "distance": spatial.distances(ensemble.size),
+        "wavenumber": spatial.wavenumbers(ensemble.size),
+    }
+    moments = {
+        name: Moments(len(films.time), coordinates[_AXES[name]].shape if name in _AXES else ())
+        for name in Snapshot._fields
+    }
+    diagonals = ensemble.model.neighborhood == "moore"
+    for film in films.stored:
+        with film.part.file.held():
+            observe = partial(_snapshot, film.frame(0), field == STAGGERED, diagonals)
+            for index, snapshot in enumerate(film.values(observe, len(films.time))):
+                for name, value in snapshot._asdict().items():
+                    moments[name].add(index, value)
+
+    variables: dict[str, tuple[tuple[str, ...], np.ndarray]] = {}
+    for name, each in moments.items():
+        dims = ("time", _AXES[name]) if name in _AXES else ("time",)
+        variables |= {name: (dims, each.mean), f"{name}_error": (dims, each.error)}
+    dataset = against_time(summary, films, variables, moments["clusters"])
+    return dataset.assign_coords(coordinates).assign_attrs(field=field)
+
+
+def _snapshot(
+    start: np.ndarray, staggered: bool, diagonals: bool, lattice: np.ndarray, _index: int
+) -> Snapshot:
+    spectrum, sizes = spatial.spectrum(lattice), find_clusters(lattice, diagonals).sizes
+    return Snapshot(
+        *spectrum,
+        # Whole counts decide a tie at ½, as double stripes have, where rounding would not.
+        domain_length=spatial.domain_length(spatial.nearby_correlations(lattice), staggered),
+        clusters=len(sizes) / lattice.size,
+        largest_cluster=sizes.max() / lattice.size,
+        autocorrelation=spatial.overlap(start, lattice),
+    )
