@@ -2,7 +2,7 @@
 
 import sys
 
-from benchmarks import kernel, overheads, ranks, reading, scan
+from benchmarks import films, kernel, overheads, ranks, reading, scan
 
 BENCHMARKS = {
     "kernel": kernel.against_c,
@@ -16,6 +16,8 @@ BENCHMARKS = {
     "reading": reading.large_campaigns,
     "scan": scan.against_release,
     "scan-tenth": scan.tenth_against_release,
+    "films": films.cost_to_a_run,
+    "structure": films.cost_to_analyze,
 }
 
 if unknown := set(sys.argv[1:]) - set(BENCHMARKS):
