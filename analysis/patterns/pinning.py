@@ -2,24 +2,29 @@
 
     python analysis/patterns/pinning.py out/patterns
 
-Each lattice runs to t = 100 and goes on in four arms. All four are stopped at every grid time and
+Each lattice runs to t = 100 and goes on in five arms. All are stopped at every grid time and
 begun again with new random numbers.
 
     sham      nothing is changed
     cleared   the minority pairs inside the domains are removed at every stop
     planted   their number is tripled at the first stop
     shaved    the pairs stay, and the teeth on the walls are removed at every stop
+    apart     nothing is changed, but two agents that are neighbors may not swap
 
 The test was fixed before it was run. If pairs are what slows the growth, clearing them brings the
 late slope of ln ℓ against ln t back to ½, and planting lowers it. The idea is refuted if the 95%
 interval says that clearing closes less than half of the gap between the sham's slope and ½.
-The fourth arm tries a rival idea, which pictures of the walls suggested, by the same measure.
+The last two arms try rival ideas by the same measure. Pictures of the walls suggested `shaved`.
+`apart` was added when the others had shown that 11010 does not slow down, for a swap of neighbors
+lengthens the walls of 01011 and shortens those of 11010. Where the sham does not slow down, there
+is nothing to explain and no verdict.
 """
 
 import argparse
 import itertools
 from pathlib import Path
 
+import apart
 import numpy as np
 import pandas as pd
 import treatments
@@ -31,7 +36,8 @@ from hpc_schelling.averaging.means import Mean, slope_weights
 from hpc_schelling.model.clock import TIME_GRID
 
 IS_STAGGERED = {"01011": False, "11010": True}
-ARMS = ("sham", "cleared", "planted", "shaved")
+ARMS = ("sham", "cleared", "planted", "shaved", "apart")
+CAUSES = ("cleared", "shaved", "apart")  # the arms that take a suspect away
 FIRST_TIME = 100
 LATE = 0.125  # the slope is taken from this share of the last time on
 FREE_EXPONENT = 0.5
@@ -62,16 +68,21 @@ def one_lattice(rule: str, size: int, index: int, last_time: float) -> pd.DataFr
 
     def advanced(start: str | np.ndarray, duration: float) -> np.ndarray:
         run = simulate(rule, size, start=start, until=duration, seed=random.integers(2**31))
-        return run["final_lattice"].values.astype(np.uint8) ^ sign
+        return run["final_lattice"].values.astype(np.uint8)
 
-    common = advanced("random", FIRST_TIME)
+    common = advanced("random", FIRST_TIME) ^ sign
     times = TIME_GRID[(TIME_GRID >= FIRST_TIME) & (last_time >= TIME_GRID)]
     rows = []
     for arm in ARMS:
         phase = common
         rows.append({"arm": arm, "time": times[0]} | observed(phase))
         for time, later in itertools.pairwise(times):
-            phase = advanced(treated(arm, phase, time, random) ^ sign, later - time)
+            lattice = treated(arm, phase, time, random) ^ sign
+            if arm == "apart":
+                seed = [int(rule, 2), index, int(time)]
+                phase = apart.advanced(lattice, rule, later - time, seed) ^ sign
+            else:
+                phase = advanced(lattice, later - time) ^ sign
             rows.append({"arm": arm, "time": later} | observed(phase))
     return pd.DataFrame(rows).assign(rule=rule, lattice=index)
 
@@ -89,16 +100,19 @@ def findings(data: pd.DataFrame) -> pd.DataFrame:
     found = []
     for rule, rows in data.groupby("rule"):
         slopes = late_slopes(rows)
+        slows = within(Mean.of(slopes["sham"].to_numpy()), -np.inf, FREE_EXPONENT).outcome
         for arm in ARMS:
             last = rows[(rows.arm == arm) & (rows.time == rows.time.max())]
             gain = slopes[arm] - slopes["sham"]
             beyond_half = Mean.of((gain - (FREE_EXPONENT - slopes["sham"]) / 2).to_numpy())
-            verdict = ANSWERS[within(beyond_half, 0, np.inf).outcome]
+            outcome = within(beyond_half, 0, np.inf).outcome if slows is Outcome.YES else slows
+            verdict = "no slowing" if slows is Outcome.NO else ANSWERS[outcome]
             found.append(
                 {"rule": rule, "arm": arm, "late slope": _shown(slopes[arm], 3)}
                 | {"less sham": _shown(gain, 3) if arm != "sham" else ""}
                 | {"last ℓ": _shown(last.length, 1), "in pairs, %": _shown(100 * last.pairs, 3)}
-                | {"as the cause": verdict if arm in ("cleared", "shaved") else ""}
+                | {"in teeth, %": _shown(100 * last.teeth, 3)}
+                | {"as the cause": verdict if arm in CAUSES else ""}
             )
     return pd.DataFrame(found)
 

@@ -4,8 +4,9 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
-from analysis.patterns import treatments
+from analysis.patterns import apart, treatments
 from hpc_schelling import simulate
 from hpc_schelling.analysis.estimators.spatial_clusters import find_clusters
 from hpc_schelling.model.start import Start
@@ -44,11 +45,28 @@ def test_a_serrated_wall_is_at_rest_and_shaving_makes_it_flat():
     assert (treatments.without_teeth(serrated) == flat).all()
 
 
+@pytest.mark.slow
+def test_the_plain_simulation_is_the_model_but_for_swaps_of_neighbors():
+    # Under 11011 only a swap of neighbors changes the energy.
+    def walls(lattice):
+        return sum(np.count_nonzero(lattice != np.roll(lattice, 1, axis)) for axis in (0, 1))
+
+    start = simulate("11011", 12, sweeps=1)["final_lattice"].values
+    moved = apart.advanced(start, "11011", 20, 0)
+    assert walls(moved) == walls(start) and (moved != start).any()
+    for rule in ("11011", "01011"):
+        plain = [apart.advanced(start, rule, 20, k, neighbors_swap=True) for k in range(1000)]
+        runs = (simulate(rule, 12, start=start, until=20, index=k) for k in range(150))
+        exact = [walls(run["final_lattice"].values) for run in runs]
+        assert stats.ttest_ind(list(map(walls, plain)), exact).pvalue > 0.01
+
+
+@pytest.mark.slow
 def test_the_arms_start_alike_and_two_lattices_decide_nothing(tmp_path):
     script = REPOSITORY / "analysis" / "patterns" / "pinning.py"
     options = ["--size", "64", "--lattices", "2", "--until", "200"]
     printed = subprocess.check_output([sys.executable, script, tmp_path, *options], text=True)
-    assert printed.count("not enough data") == 4
+    assert printed.count("not enough data") == 6
     data = pd.read_csv(tmp_path / "pinning.csv")
     assert (data[data.time == 100].groupby(["rule", "lattice"]).length.nunique() == 1).all()
     pairs = data[data.time == 125].groupby("arm").pairs.mean()
