@@ -42,6 +42,7 @@ def test_adding_films_computes_only_those_realizations_again(filmed, quick, tmp_
     assert_same_results(tmp_path, filmed)
 
 
+@pytest.mark.slow
 def test_films_go_on_across_ends_ranks_and_full_buffers(filmed, tmp_path, monkeypatch):
     job = write_job(tmp_path / "job.toml", FILMED | {"until": 1.6, "sweeps": 5})
     cli("run", job, "-o", tmp_path, "--schedule", "dynamic", "--writer", "serial", ranks=3)

@@ -60,7 +60,9 @@ def test_a_relative_target_and_one_for_the_energy_must_both_be_met(tmp_path):
     assert row["all_rho_u_error"] / row["all_rho_u"] <= 0.01
 
 
-@pytest.mark.parametrize(("ranks", "schedule"), [(2, "round-robin"), (5, "dynamic")])
+@pytest.mark.parametrize(
+    ("ranks", "schedule"), [(2, "round-robin"), pytest.param(5, "dynamic", marks=pytest.mark.slow)]
+)
 def test_ranks_change_nothing_and_compute_at_most_twice_what_counts(
     straight, tmp_path, ranks, schedule
 ):

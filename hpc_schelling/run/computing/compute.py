@@ -34,9 +34,10 @@ def compute(
         if is_idle:
             worker.idle.clear()
             nap = _SHORTEST_NAP
+        signalled = stopper.signalled  # once: a worker must not stop without a reason to report
         # A deadline that has passed before any work is handed out would stop every run forever.
-        reason = stopper.signalled if coordinator and not coordinator.has_dealt else stopper.reason
-        if stopper.signalled and not reported_stop:
+        reason = signalled if coordinator and not coordinator.has_dealt else stopper.reason
+        if signalled and not reported_stop:
             worker.stop()  # at once, for the root may be dead and SIGKILL a moment away
         if watch.has_lost_a_rank():
             worker.stop()
