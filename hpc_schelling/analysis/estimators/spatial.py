@@ -15,6 +15,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+BLOCK_SITES = 1 << 20
+
 
 class Spectrum(NamedTuple):
     correlation: np.ndarray  # at `distances`, the mean of the two axes
@@ -35,18 +37,15 @@ def spectrum(lattice: np.ndarray) -> Spectrum:
     """S(k) = |Σ φ exp(ik·x)|²/L², whose mean over all k is 1, and its transform C(r)."""
     from scipy import fft
 
-    size, share = len(lattice), lattice.mean()
-    modes = fft.rfft2(lattice - share)
-    power = (modes.real**2 + modes.imag**2) / (lattice.size * _variance(share))
-    shells = _shells(size)
+    size, power, shells = len(lattice), _power(lattice), _shells(len(lattice))
     # Only the axes are wanted, so sums over the other wavenumber replace a second full transform.
-    counted = power * shells.multiplicity
     across = fft.irfft(power.sum(axis=0), size)
-    down = fft.ifft(counted.sum(axis=1)).real
+    power *= shells.multiplicity
+    down = fft.ifft(power.sum(axis=1)).real
     return Spectrum(
         (across + down)[: size // 2 + 1] / (2 * size),
-        shells.plain.means(counted),
-        shells.staggered.means(counted),
+        shells.plain.means(power),
+        shells.staggered.means(power),
     )
 
 
@@ -86,6 +85,26 @@ def overlap(first: np.ndarray, second: np.ndarray) -> float:
     return 1 - np.count_nonzero(first != second) / (2 * first.size * variance)
 
 
+def row_blocks(size: int) -> list[slice]:
+    """To keep temporary arrays small."""
+    rows = max(BLOCK_SITES // size, 1)
+    return [slice(first, first + rows) for first in range(0, size, rows)]
+
+
+def _power(lattice: np.ndarray) -> np.ndarray:
+    from scipy import fft
+
+    size, share = len(lattice), np.count_nonzero(lattice) / lattice.size
+    modes = np.empty((size, size // 2 + 1), complex)
+    for rows in row_blocks(size):
+        modes[rows] = fft.rfft(lattice[rows] - share)
+    parts = fft.fft(modes, axis=0, overwrite_x=True).view(float)
+    parts *= parts
+    power = parts[:, ::2] + parts[:, 1::2]
+    power /= lattice.size * _variance(share)
+    return power
+
+
 def _variance(share: float) -> float:
     return share * (1 - share) or math.nan
 
@@ -111,7 +130,7 @@ def _shells(size: int) -> _Shells:
     weights = np.tile(multiplicity, size)
 
     def around(center: float) -> _Rings:
-        shell = np.rint(np.hypot(down - center, across - center)).astype(np.intp).ravel()
+        shell = np.rint(np.hypot(down - center, across - center)).astype(np.uint16).ravel()
         modes = np.bincount(shell, weights, len(wavenumbers(size)))
         return _Rings(shell, np.where(modes > 0, modes, np.nan))
 

@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hpc_schelling.analysis.estimators.spatial import row_blocks
+
 
 class Clusters(NamedTuple):
     labels: np.ndarray  # the cluster of each site, counted from 0
@@ -17,7 +19,9 @@ def find_clusters(lattice: np.ndarray, diagonals: bool = False) -> Clusters:
     reach = ndimage.generate_binary_structure(2, 2 if diagonals else 1)
     pieces, count = ndimage.label(lattice, reach)
     of_zeros, more = ndimage.label(lattice == 0, reach)
-    pieces += of_zeros + np.int32(count) * (lattice == 0) - 1
+    for rows in row_blocks(len(lattice)):
+        pieces[rows] += of_zeros[rows] + np.int32(count) * (lattice[rows] == 0) - 1
+    del of_zeros
 
     # The labeling sees open edges, so the pieces that meet across them are joined afterwards.
     edge = np.arange(len(lattice))
@@ -30,6 +34,9 @@ def find_clusters(lattice: np.ndarray, diagonals: bool = False) -> Clusters:
             far.append(labels[-1, facing[alike]])
     ends = np.concatenate(near), np.concatenate(far)
     seams = sparse.coo_array((np.ones(len(ends[0])), ends), shape=(count + more,) * 2)
-    _, cluster_of_piece = sparse.csgraph.connected_components(seams, directed=False)
-    labels = cluster_of_piece[pieces]
-    return Clusters(labels, np.bincount(labels.ravel()))
+    clusters, cluster_of_piece = sparse.csgraph.connected_components(seams, directed=False)
+    sizes = np.zeros(clusters, np.int64)
+    for rows in row_blocks(len(lattice)):
+        pieces[rows] = cluster_of_piece.take(pieces[rows])
+        sizes += np.bincount(pieces[rows].ravel(), minlength=clusters)
+    return Clusters(pieces, sizes)

@@ -11,6 +11,11 @@ from hpc_schelling.model.start import Start
 SIZES = [3, 4, 7, 8, 13, 33]
 
 
+@pytest.fixture(autouse=True)
+def several_blocks(monkeypatch):
+    monkeypatch.setattr(spatial, "BLOCK_SITES", 100)
+
+
 def shuffled(size, share=0.5, seed=0):
     sites = np.random.default_rng([size, seed]).permutation(size * size)
     return (sites < share * size * size).astype(np.uint8).reshape(size, size)
@@ -116,7 +121,8 @@ def test_clusters_on_the_torus_are_those_of_a_flood_fill(size, neighborhood):
         assert list(sizes) == list(map(len, found))
 
 
-def test_a_half_filled_shuffle_has_the_cluster_density_of_site_percolation():
+def test_a_half_filled_shuffle_has_the_cluster_density_of_site_percolation(monkeypatch):
+    monkeypatch.undo()
     density = [len(find_clusters(shuffled(256, seed=seed)).sizes) / 256**2 for seed in range(40)]
     error = np.std(density, ddof=1) / 40**0.5
     assert error < 4e-4
