@@ -8,6 +8,7 @@ BENCHMARKS = {
     "kernel": kernel.against_c,
     "sizes": kernel.against_size,
     "memory": overheads.memory,
+    "film-memory": overheads.film_memory,
     "starts": overheads.starts,
     "short": overheads.short_realizations,
     "checkpoints": overheads.checkpoints,
@@ -15,7 +16,6 @@ BENCHMARKS = {
     "scaling": ranks.many_ranks,
     "reading": reading.large_campaigns,
     "scan": scan.against_release,
-    "scan-tenth": scan.tenth_against_release,
     "films": films.cost_to_a_run,
     "structure": films.cost_to_analyze,
 }

@@ -25,6 +25,21 @@ def memory() -> None:
         row(f"{rule}, L = {size}, {sweeps} sweep(s)", f"{(peak - base) / size**2:.1f}")
 
 
+def film_memory() -> None:
+    heading("Peak memory with films, L = 4096", "films", "their MB", "`run`, MB", "`collect`, MB")
+    _fresh_run(ONE | {"rules": "00101", "sizes": 8})
+    section = {"rules": "00101", "sizes": 4096, "realizations": 8, "until": 0.5, "snapshots": 0}
+    for films in (0, 2, 8):
+        with scratch() as folder:
+            _, run = timed_command(
+                "run", job_file(folder, section | {"films": films}), "-o", folder
+            )
+            stored = (folder / "results.h5").stat().st_size
+            (folder / "results.h5").unlink()
+            _, collect = timed_command("collect", folder)
+        row(films, *(f"{size / 1e6:.0f}" for size in (stored, run, collect)))
+
+
 def starts() -> None:
     heading("Start-up (medians of 5)", "command", "seconds")
     tiny = ONE | {"rules": "00101", "sizes": 8}

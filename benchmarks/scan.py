@@ -1,9 +1,11 @@
 """A phase diagram: thousands of small ensembles, whose cost is not in their swaps."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks.harness import (
     TODAY,
+    Outcome,
     Side,
     heading,
     job_file,
@@ -16,7 +18,6 @@ from benchmarks.harness import (
 SHARES = [percent / 100 for percent in range(5, 96)]
 A_TENTH = SHARES[5::10]
 SCAN = {"rules": "all", "sizes": [8, 12], "realizations": 8, "sweeps": 20}
-ENSEMBLES_PER_SHARE = 32 * 2
 READ_ONE = (
     "import sys, hpc_schelling; "
     "print(hpc_schelling.open_results(sys.argv[1])['00110_L12']['rho_u'].values.tobytes().hex())"
@@ -24,46 +25,34 @@ READ_ONE = (
 
 
 def against_release() -> None:
-    whole = _against_release(SHARES)
-    with scratch() as folder:
-        tenth = _seconds([TODAY], A_TENTH, folder)
-    growth = len(SHARES) / len(A_TENTH)
-    heading(
-        f"{growth:.1f} times the ensembles, today", "", "a tenth, s", "all, s", "times the time"
-    )
-    for name, (small,) in tenth.items():
-        row(name, f"{small:.1f}", f"{whole[name]:.1f}", f"{whole[name] / small:.1f}")
+    """Whole commands, start-up included, in processor time. The release needs about 9 minutes."""
+    many, few = (32 * len(SCAN["sizes"]) * len(shares) for shares in (SHARES, A_TENTH))
+    columns = ("0.1.0, s", "today, s", "times as fast", f"today on {few}, s", "growth")
+    heading(f"A scan of {many:,} ensembles", "command", *columns)
+    with released_tree() as released, scratch() as whole, scratch() as tenth:
+        both = _commands([released, TODAY], SHARES, whole)
+        for (name, (before, today)), (_, (small,)) in zip(
+            both, _commands([TODAY], A_TENTH, tenth), strict=True
+        ):
+            if name == "open_results" and before.printed != today.printed:
+                raise RuntimeError("the two versions read different numbers")
+            figures = (before.seconds, today.seconds, before.seconds / today.seconds)
+            figures += (small.seconds, today.seconds / small.seconds)
+            row(f"`{name}`", *(f"{figure:.1f}" for figure in figures))
 
 
-def tenth_against_release() -> None:
-    _against_release(A_TENTH)
+def _commands(
+    trees: list[Path], shares: list[float], folder: Path
+) -> Iterator[tuple[str, list[Outcome]]]:
+    """Each tree reads the results that it wrote."""
 
-
-def _against_release(shares: list[float]) -> dict[str, float]:
-    with released_tree() as released, scratch() as folder:
-        measured = _seconds([released, TODAY], shares, folder)
-    title = f"A scan of {len(shares) * ENSEMBLES_PER_SHARE:,} ensembles, in processor time"
-    heading(title, "", "0.1.0, s", "today, s", "times as fast")
-    for name, (before, today) in measured.items():
-        row(name, f"{before:.1f}", f"{today:.1f}", f"{before / today:.1f}")
-    return {name: today for name, (_, today) in measured.items()}
-
-
-def _seconds(trees: list[Path], shares: list[float], folder: Path) -> dict[str, list[float]]:
-    """Whole commands, start-up included. Each tree reads the results that it wrote."""
-
-    def each(*words: object, into: str = "out") -> list[float]:
-        sides = [Side(tree, [*words, folder / f"{into}{k}"]) for k, tree in enumerate(trees)]
-        outcomes = side_by_side(*sides)
-        if READ_ONE in words and len({outcome.printed for outcome in outcomes}) > 1:
-            raise RuntimeError("the two versions read different numbers")
-        return [outcome.seconds for outcome in outcomes]
+    def each(*words: object, into: str = "out") -> list[Outcome]:
+        return side_by_side(
+            *(Side(tree, [*words, folder / f"{into}{k}"]) for k, tree in enumerate(trees))
+        )
 
     command = ("-m", "hpc_schelling")
     each(*command, "run", job_file(folder, SCAN | {"rules": "00110"}), "-o", into="compiling")
-    job = job_file(folder, SCAN | {"red_fractions": shares})
-    return {
-        "`run`": each(*command, "run", job, "-o"),
-        "`analyze`": each(*command, "analyze"),
-        "`open_results`, and read one ensemble": each("-c", READ_ONE),
-    }
+    yield "run", each(*command, "run", job_file(folder, SCAN | {"red_fractions": shares}), "-o")
+    yield "analyze", each(*command, "analyze")
+    yield "open_results", each("-c", READ_ONE)
