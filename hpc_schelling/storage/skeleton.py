@@ -77,7 +77,7 @@ class _Builder:
     def add_group(self, file: h5py.File, extent: Extent) -> None:
         group = h5g.create(file.id, extent.ensemble.name.encode(), gcpl=self._timeless)
         for name, value in extent.attributes.items():
-            kind = self._text if isinstance(value, str) else self._type(type(value))
+            kind = self._text if isinstance(value, str) else self._type(np.array(value).dtype)
             self._set(group, name.encode(), kind, np.array(value, kind.dtype))
         lengths, scales, references = extent.axis_lengths, {}, {}
         for axis, length in lengths.items():

@@ -50,8 +50,8 @@ class _Unopened(xr.DataTree):
     def child(cls, parent: xr.DataTree, name: str, read: Callable[[], xr.Dataset]) -> xr.DataTree:
         node = object.__new__(cls)
         # The constructor would look at the data, and attaching would look at every sibling.
-        links = {"_name": name, "_parent": parent, "_children": {}, "_close": None, "_read": read}
-        for key, value in links.items():
+        links: dict[str, Any] = {"_name": name, "_parent": parent, "_children": {}, "_close": None}
+        for key, value in {**links, "_read": read}.items():
             object.__setattr__(node, key, value)
         return node
 

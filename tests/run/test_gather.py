@@ -49,6 +49,7 @@ def test_48_ranks_over_tcp_give_the_same_bits_with_few_peers(tmp_path):
         stdin=subprocess.DEVNULL,
         capture_output=True,
         text=True,
+        timeout=900,
     )
     assert "all ranks in parallel" in done.stderr, done.stderr
     assert_same_results(tmp_path, SAMPLE)

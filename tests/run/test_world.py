@@ -65,10 +65,10 @@ def test_results_written_in_many_rounds_are_the_same(folder, monkeypatch, schedu
 def test_one_rank_writes_when_mpi_io_refuses_a_write(world, folder, monkeypatch):
     write = gather.write_rows
 
-    def refusing(file, *rest):
-        if file.driver == "mpio" and world.rank == 1:
+    def refusing(*arguments):
+        if world.rank == 1:  # which writes only under mpio
             raise OSError("Can't perform independent write when MPI_File_sync is required")
-        write(file, *rest)
+        write(*arguments)
 
     monkeypatch.setattr(gather, "write_rows", refusing)
     assert run_job(SAMPLES / "job.toml", folder)

@@ -106,6 +106,8 @@ def test_ranks_that_each_have_a_stale_view_finish_a_campaign(tmp_path, view_of):
         assert all(path.stat() for path in place.glob("out/checkpoints/*"))
     ranks = [[":", "-n", "1", "-wdir", place, *run] for place in places]
     words = [MPIRUN, *list(itertools.chain(*ranks))[1:]]
-    done = subprocess.run(words, stdin=subprocess.DEVNULL, capture_output=True, text=True)
+    done = subprocess.run(
+        words, stdin=subprocess.DEVNULL, capture_output=True, text=True, timeout=300
+    )
     assert (done.returncode, "damaged" in done.stderr) == (0, False), done.stderr
     assert_same_results(tmp_path / "out", sample / "undisturbed")

@@ -4,6 +4,7 @@ Each rank reads only its own journals and sends the records to the rank that wri
 So both reading and writing are nearly sequential, and no rank holds more than a few loads.
 """
 
+import traceback
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -15,7 +16,14 @@ import numpy as np
 
 from hpc_schelling.errors import InputError, RunError
 from hpc_schelling.job.ensemble import Job
-from hpc_schelling.run.computing.loads import PIECE, Stock, by_reader, contents_of, load_edges
+from hpc_schelling.run.computing.loads import (
+    PIECE,
+    Contents,
+    Stock,
+    by_reader,
+    contents_of,
+    load_edges,
+)
 from hpc_schelling.run.computing.world import World
 from hpc_schelling.run.site.messages import say
 from hpc_schelling.storage import films, records
@@ -101,20 +109,20 @@ class _Gathering:
     ) -> None:
         self._world, self._folder, self._job, self._should_stop = world, folder, job, should_stop
         self._path: Path | None = None
+        self._contents = Contents([], [], np.empty(0, PIECE))
         with world.together():
-            self._contents = contents_of(job, stock) if world.is_root else None
-        extents, pieces = [], np.empty(0, PIECE)
-        if self._contents:
-            extents, _, pieces = self._contents
-        shapes = world.broadcast([extent[1:] for extent in extents])
+            if world.is_root:
+                self._contents = contents_of(job, stock)
+        shapes = world.broadcast([extent[1:] for extent in self._contents.extents])
         self._extents = [Extent(e, *shape) for e, shape in zip(job.ensembles, shapes, strict=True)]
         self._first_rows = np.cumsum([0, *(extent.rows for extent in self._extents)])
-        self._mine = world.scatter(by_reader(pieces, world.size))
+        self._mine = world.scatter(by_reader(self._contents.pieces, world.size))
 
     def write(self, *, parallel: bool) -> Draft | None:
         world, writers = self._world, self._world.size if parallel else 1
         path = self._path = world.broadcast(self._folder.new_draft())
         all_edges = world.on_root(lambda: self._prepare(path, writers))
+        stopped = False
         with _opened(world, path, parallel) as file:
             for first in range(0, len(all_edges) - 1, writers):
                 if stopped := world.any(self._should_stop()):
@@ -125,9 +133,7 @@ class _Gathering:
                 parcels = [each for part in world.exchange(outgoing).values() for each in part]
                 with world.together(), _writing(path, parallel):
                     if file and world.rank < len(edges) - 1:
-                        self._write_load(file, *edges[world.rank : world.rank + 2], parcels)
-            else:
-                stopped = False
+                        self._write_load(file, edges[world.rank], edges[world.rank + 1], parcels)
         return None if stopped else Draft(path, _PARALLEL if parallel else _SERIAL)
 
     def discard(self) -> None:
@@ -135,7 +141,6 @@ class _Gathering:
             self._path.unlink(missing_ok=True)
 
     def _prepare(self, path: Path, writers: int) -> np.ndarray:
-        assert self._contents
         create_draft(path, self._job, self._extents, self._contents.stream_versions)
         return load_edges(self._contents, writers)
 
@@ -184,6 +189,8 @@ def _writing(path: Path, parallel: bool) -> Iterator[None]:
         except (OSError, RuntimeError, ValueError, KeyError) as error:
             if not parallel:
                 raise
+            # h5py's frames hold a communicator, and freeing it after MPI has ended would abort.
+            traceback.clear_frames(error.__traceback__)
             raise MpiIoError(f"MPI-IO cannot write {path} ({error})") from None
 
 
