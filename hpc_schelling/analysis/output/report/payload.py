@@ -9,6 +9,7 @@ from typing import Any
 from hpc_schelling.analysis.api import Analysis
 from hpc_schelling.analysis.output.export import jsonable
 from hpc_schelling.analysis.output.report.encoding import PICTURE_SITES, TILE_SITES, floats, picture
+from hpc_schelling.analysis.output.report.films import film_of
 from hpc_schelling.analysis.output.report.series import point, size_series
 from hpc_schelling.analysis.tables import curves
 from hpc_schelling.analysis.tables.summary import OBSERVABLES, Summary, model_labels
@@ -33,6 +34,7 @@ def payload(analysis: Analysis) -> Json:
             "class": classes.get(name),
             "ensembles": list(map(_ensemble, sizes, averages[name])),
             "bySize": _by_size(averages[name], fits[name]),
+            "film": film_of(sizes),
         }
         models.append(_names(sizes[0]) | _pictures(sizes) | measured)
     return {

@@ -53,7 +53,7 @@ const literal = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;");
 
 function axis(title, isLogarithmic = false, rest = {}) {
   const look = { showline: true, mirror: true, ticks: "inside", zeroline: false, gridcolor: "#edf0f3" };
-  const scale = isLogarithmic ? { type: "log", tickformat: "~g", minorloglabels: "complete" } : { type: "linear" };
+  const scale = isLogarithmic ? { type: "log", nticks: 6, tickformat: "~g", minorloglabels: "complete" } : { type: "linear" };
   return { title: { text: title, standoff: 6 }, automargin: true, ...look, ...scale, ...rest };
 }
 

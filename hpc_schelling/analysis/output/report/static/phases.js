@@ -24,7 +24,7 @@ function drawPhaseMap(quantity) {
     ...(quantity === "energy" ? { colorscale: "RdBu", zmid: 0 } : { colorscale: "Viridis" }),
   };
   const rules = axis("", false, { type: "category", autorange: "reversed", dtick: 1, showgrid: false });
-  byId("phase-map").style.height = `${130 + 16 * scans.length}px`;
+  byId("phase-map").style.height = `${170 + 15 * scans.length}px`;
   return draw("phase-map", [map], axis("share of reds"), rules, { showlegend: false });
 }
 
