@@ -1,7 +1,7 @@
 PYTHON ?= python3
 SCHELLING := .venv/bin/hpc-schelling
 RANKS ?= 2
-RUN := .venv/bin/mpiexec -n $(RANKS) $(SCHELLING) run
+RUN := $(SCHELLING) run --ranks $(RANKS)
 ON_EVERY_RANK := --only-mpi -p no:cacheprovider tests/run/test_world.py tests/run/test_agreement.py
 ON_THE_SITES_STACK := tests/run tests/storage
 EVERY_MPI := .venv/ready .venv-cluster/ready .venv-mpi/openmpi/ready .venv-mpi/impi-rt/ready
