@@ -26,10 +26,14 @@ def memory() -> None:
 
 
 def film_memory() -> None:
-    heading("Peak memory with films, L = 4096", "films", "their MB", "`run`, MB", "`collect`, MB")
+    heading(
+        "Peak memory with films, L = 4096", "films", "results.h5, MB", "`run`, MB", "`collect`, MB"
+    )
     _fresh_run(ONE | {"rules": "00101", "sizes": 8})
-    section = {"rules": "00101", "sizes": 4096, "realizations": 8, "until": 0.5, "snapshots": 0}
-    for films in (0, 2, 8):
+    # With few reds, few agents move, and the 32 grid times pass quickly.
+    section = {"rules": "00001", "sizes": 4096, "red_fractions": 0.0001, "until": 100}
+    section |= {"realizations": 4, "snapshots": 0}
+    for films in (0, 1, 4):
         with scratch() as folder:
             _, run = timed_command(
                 "run", job_file(folder, section | {"films": films}), "-o", folder
