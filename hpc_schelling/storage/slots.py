@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hpc_schelling.errors import RunError
-from hpc_schelling.storage import frames, views
+from hpc_schelling.storage import blocks, views
 from hpc_schelling.storage.files import replacing, sync, writing
 from hpc_schelling.storage.folder import OutputFolder
 from hpc_schelling.storage.records import ENTRY, LOCATED, Record
@@ -41,7 +41,7 @@ class Slot:
         """Once this returns, the records survive a crash. If it fails, all earlier ones do."""
         length = self.append(ended)
         with replacing(self.head) as file:
-            file.write(frames.build_frame(in_progress, length))
+            file.write(blocks.build_frame(in_progress, length))
 
     def append(self, records: Sequence[Record]) -> int:
         """Add to the journal, and leave the head as it is. Returns the journal's length."""
@@ -49,7 +49,7 @@ class Slot:
             length = self.journal.stat().st_size
             if records:
                 with self.journal.open("ab") as file:
-                    length += file.write(frames.build_frame(records))
+                    length += file.write(blocks.build_frame(records))
                 sync(self.journal)
         return length
 
@@ -75,29 +75,29 @@ class Slot:
         if journal.has_holes or not journal.exists or sound_past_end:
             with replacing(self.journal) as file:
                 for batch in _batches(self.journal, journal.entries):
-                    file.write(frames.build_frame(batch))
+                    file.write(blocks.build_frame(batch))
         else:
             with writing(self.journal), self.journal.open("r+b") as file:
                 file.truncate(journal.end)
         self.commit([record for batch in _batches(self.head, head.entries) for record in batch])
-        return Survey(frames.scan(self.journal, self.number, verify=False).entries, complaints)
+        return Survey(blocks.scan(self.journal, self.number, verify=False).entries, complaints)
 
     def read(self, entries: np.ndarray, *, is_own: bool = False) -> list[bytes]:
         """The payloads of entries in the journal. One that another rank wrote may be late."""
         patience = views.Patience(None if is_own else views.LATEST_SECONDS)
         return _payloads(self.journal, entries, patience)
 
-    def _scan(self, verify: bool) -> tuple[frames.Contents, frames.Contents]:
+    def _scan(self, verify: bool) -> tuple[blocks.Contents, blocks.Contents]:
         # The head first, so that a journal that grows meanwhile is never shorter than it says.
         try:
-            head = frames.scan(self.head, self.number, verify=verify)
-            return head, frames.scan(self.journal, self.number, verify=verify)
+            head = blocks.scan(self.head, self.number, verify=verify)
+            return head, blocks.scan(self.journal, self.number, verify=verify)
         except OSError as error:
             raise RunError(
                 f"cannot read {error.filename or self.journal}: {error.strerror}"
             ) from None
 
-    def _complaints(self, head: frames.Contents, journal: frames.Contents) -> list[str]:
+    def _complaints(self, head: blocks.Contents, journal: blocks.Contents) -> list[str]:
         complaints = []
         for path, contents, length in (
             (self.head, head, 1),
@@ -115,7 +115,7 @@ def _payloads(path: Path, entries: np.ndarray, patience: views.Patience) -> list
     for _ in patience.looks(path):
         try:
             with path.open("rb") as file:
-                payloads = [frames.read_payload(file, *place) for place in places]
+                payloads = [blocks.read_payload(file, *place) for place in places]
         except OSError as error:
             fault = f"cannot read {path}: {error.strerror}; run again"
             if error.errno not in (errno.ENOENT, errno.ESTALE):

@@ -3,7 +3,7 @@ import zlib
 import pytest
 
 from hpc_schelling import InputError
-from hpc_schelling.storage import frames, records, views
+from hpc_schelling.storage import blocks, records, views
 from hpc_schelling.storage.folder import OutputFolder
 from hpc_schelling.storage.slots import Slot
 
@@ -60,7 +60,7 @@ def test_any_truncation_is_named_and_keeps_what_came_before(slot):
 
 def test_a_kill_at_any_byte_of_an_append_is_no_damage(slot):
     journal, head = slot.journal.read_bytes(), slot.head.read_bytes()
-    frame = frames.build_frame([record(5), record(6)])
+    frame = blocks.build_frame([record(5), record(6)])
     for length in range(len(frame) + 1):
         kept, complaints = recovered(slot, journal + frame[:length], head)
         assert kept >= {0, 1, 2, 3, 4}
@@ -69,7 +69,7 @@ def test_a_kill_at_any_byte_of_an_append_is_no_damage(slot):
 
 def test_a_newer_checkpoint_is_refused_and_not_repaired(slot, monkeypatch):
     with monkeypatch.context() as future:
-        future.setattr(frames, "CHECKPOINT_VERSION", 3)
+        future.setattr(blocks, "CHECKPOINT_VERSION", 3)
         slot.commit([record(5, until=1.0)])
     before = slot.journal.read_bytes()
     with pytest.raises(InputError, match="version 3, newer"):
