@@ -1,4 +1,4 @@
-"""Checkpoint files are sequences of frames: a header, a table of entries, then their payloads.
+"""Checkpoint files are sequences of blocks: a header, a table of entries, then their payloads.
 
 The header, the table and each payload have their own checksum. So tables can be read without
 payloads, and a flipped bit in a payload costs one realization.
@@ -31,7 +31,7 @@ _HEADER = struct.Struct("<8sIIIQ")
 _SEARCH_BYTES = 1 << 20
 
 
-def build_frame(records: Sequence[Record], journal_length: int = 0) -> bytes:
+def build_block(records: Sequence[Record], journal_length: int = 0) -> bytes:
     entries, version = np.array([record.entry for record in records], ENTRY), CHECKPOINT_VERSION
     if fits_first_version(entries):
         entries, version = entries[list(FIRST_ENTRY.names or ())].astype(FIRST_ENTRY), 1
@@ -53,9 +53,9 @@ def require_known_version(path: Path | str, version: int) -> None:
 class Contents:
     entries: np.ndarray = field(default_factory=lambda: np.empty(0, LOCATED))  # the sound ones
     exists: bool = False
-    end: int = 0  # of the last whole frame
+    end: int = 0  # of the last whole block
     has_holes: bool = False  # something before `end` is damaged
-    journal_length: int = 0  # as the last frame states it
+    journal_length: int = 0  # as the last block states it
 
 
 def scan(path: Path, slot: int, *, verify: bool) -> Contents:
@@ -69,10 +69,10 @@ def scan(path: Path, slot: int, *, verify: bool) -> Contents:
     with file:
         size, position = os.fstat(file.fileno()).st_size, 0
         while position < size:
-            if not (frame := _read_table(file, position)):
+            if not (block := _read_table(file, position)):
                 position = _next_magic(file, position + 1, size)
                 continue
-            table, contents.journal_length = frame
+            table, contents.journal_length = block
             located, end = _locate(table, slot, file.tell())
             sound = located["offset"] + located["length"] <= size
             if verify:

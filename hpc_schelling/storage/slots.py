@@ -18,7 +18,7 @@ from hpc_schelling.storage.files import replacing, sync, writing
 from hpc_schelling.storage.folder import OutputFolder
 from hpc_schelling.storage.records import ENTRY, LOCATED, Record
 
-FRAME_BYTES = 8 << 20  # of records held in memory before they are written
+BLOCK_BYTES = 8 << 20  # of records held in memory before they are written
 
 
 class Survey(NamedTuple):
@@ -41,7 +41,7 @@ class Slot:
         """Once this returns, the records survive a crash. If it fails, all earlier ones do."""
         length = self.append(ended)
         with replacing(self.head) as file:
-            file.write(blocks.build_frame(in_progress, length))
+            file.write(blocks.build_block(in_progress, length))
 
     def append(self, records: Sequence[Record]) -> int:
         """Add to the journal, and leave the head as it is. Returns the journal's length."""
@@ -49,7 +49,7 @@ class Slot:
             length = self.journal.stat().st_size
             if records:
                 with self.journal.open("ab") as file:
-                    length += file.write(blocks.build_frame(records))
+                    length += file.write(blocks.build_block(records))
                 sync(self.journal)
         return length
 
@@ -75,7 +75,7 @@ class Slot:
         if journal.has_holes or not journal.exists or sound_past_end:
             with replacing(self.journal) as file:
                 for batch in _batches(self.journal, journal.entries):
-                    file.write(blocks.build_frame(batch))
+                    file.write(blocks.build_block(batch))
         else:
             with writing(self.journal), self.journal.open("r+b") as file:
                 file.truncate(journal.end)
@@ -128,9 +128,9 @@ def _payloads(path: Path, entries: np.ndarray, patience: views.Patience) -> list
 
 
 def _batches(path: Path, entries: np.ndarray) -> Iterator[list[Record]]:
-    frame_of = np.cumsum(entries["length"], dtype=np.int64) // FRAME_BYTES
-    for frame in np.unique(frame_of):
-        batch = entries[frame_of == frame]
+    block_of = np.cumsum(entries["length"], dtype=np.int64) // BLOCK_BYTES
+    for block in np.unique(block_of):
+        batch = entries[block_of == block]
         fields = batch[list(ENTRY.names or ())].tolist()
         payloads = _payloads(path, batch, views.Patience())
         yield [Record(*pair) for pair in zip(fields, payloads, strict=True)]

@@ -47,7 +47,7 @@ def test_films_go_on_across_ends_ranks_and_full_buffers(filmed, tmp_path, monkey
     job = write_job(tmp_path / "job.toml", FILMED | {"until": 1.6, "sweeps": 5})
     cli("run", job, "-o", tmp_path, "--schedule", "dynamic", "--writer", "serial", ranks=3)
     monkeypatch.setattr(worker, "SLICE_STEPS", 1000)
-    monkeypatch.setattr(worker, "FRAME_BYTES", 1)
+    monkeypatch.setattr(worker, "BLOCK_BYTES", 1)
     assert run_job(job_of(FILMED), tmp_path, checkpoint_every=1e-6)
     assert_same_results(tmp_path, filmed)
 

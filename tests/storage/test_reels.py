@@ -105,7 +105,7 @@ def test_a_damaged_reel_costs_only_its_realization(tmp_path, monkeypatch, capsys
 
 def test_memory_holds_a_few_frames_and_never_the_films(tmp_path, monkeypatch):
     frame = 256**2 // 8
-    for module, name in ((reels, "REEL_BYTES"), (worker, "FRAME_BYTES"), (loads, "LOAD_BYTES")):
+    for module, name in ((reels, "REEL_BYTES"), (worker, "BLOCK_BYTES"), (loads, "LOAD_BYTES")):
         monkeypatch.setattr(module, name, frame)
     section = {"rules": "00101", "sizes": 256, "realizations": 8, "until": 4, "snapshots": 0}
 

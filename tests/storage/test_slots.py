@@ -38,7 +38,7 @@ def flipped(data, position):
     return data[:position] + bytes([data[position] ^ 1 << position % 8]) + data[position + 1 :]
 
 
-def test_any_flipped_bit_is_named_and_costs_at_most_its_frame(slot):
+def test_any_flipped_bit_is_named_and_costs_at_most_its_block(slot):
     journal, head = slot.journal.read_bytes(), slot.head.read_bytes()
     for position in range(len(journal)):
         kept, complaints = recovered(slot, flipped(journal, position), head)
@@ -60,9 +60,9 @@ def test_any_truncation_is_named_and_keeps_what_came_before(slot):
 
 def test_a_kill_at_any_byte_of_an_append_is_no_damage(slot):
     journal, head = slot.journal.read_bytes(), slot.head.read_bytes()
-    frame = blocks.build_frame([record(5), record(6)])
-    for length in range(len(frame) + 1):
-        kept, complaints = recovered(slot, journal + frame[:length], head)
+    block = blocks.build_block([record(5), record(6)])
+    for length in range(len(block) + 1):
+        kept, complaints = recovered(slot, journal + block[:length], head)
         assert kept >= {0, 1, 2, 3, 4}
         assert not complaints
 

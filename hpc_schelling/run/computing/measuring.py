@@ -13,7 +13,7 @@ from hpc_schelling.model.clock import TIME_GRID
 from hpc_schelling.storage import records
 from hpc_schelling.storage.folder import OutputFolder
 from hpc_schelling.storage.rows import result_rows
-from hpc_schelling.storage.slots import FRAME_BYTES, Slot
+from hpc_schelling.storage.slots import BLOCK_BYTES, Slot
 
 
 class Measured(NamedTuple):
@@ -37,7 +37,7 @@ def to_measure(job: Job, items: np.ndarray) -> np.ndarray:
 def measure_saved(folder: OutputFolder, job: Job, items: np.ndarray) -> Iterator[Measured]:
     """Of items in the journals that this rank has surveyed, read a bounded load at a time."""
     items = items[np.lexsort((items["offset"], items["slot"], items["ensemble"]))]
-    load = np.cumsum(items["length"], dtype=np.int64) // FRAME_BYTES
+    load = np.cumsum(items["length"], dtype=np.int64) // BLOCK_BYTES
     changes = np.diff(items["ensemble"]) | np.diff(items["slot"]) | np.diff(load)
     for batch in np.split(items, np.flatnonzero(changes) + 1) if len(items) else ():
         position, slot = int(batch["ensemble"][0]), Slot(folder, int(batch["slot"][0]))

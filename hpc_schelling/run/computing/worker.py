@@ -22,7 +22,7 @@ from hpc_schelling.storage.folder import OutputFolder
 from hpc_schelling.storage.inventory import NOWHERE
 from hpc_schelling.storage.lock import Claim
 from hpc_schelling.storage.reels import Recorder
-from hpc_schelling.storage.slots import FRAME_BYTES, Slot
+from hpc_schelling.storage.slots import BLOCK_BYTES, Slot
 
 SLICE_STEPS = 2**20  # between looks at the clock: some tens of milliseconds
 PATIENCE_SECONDS = 1.0  # after which a worker that waits for a chunk saves what it has
@@ -145,7 +145,7 @@ class Worker(threading.Thread):
         self._keep(record(state))
         if has_ended and ensemble.precision:
             self._unmeasured[position][index] = state
-        if now >= self._due or self._unsaved_bytes >= FRAME_BYTES:
+        if now >= self._due or self._unsaved_bytes >= BLOCK_BYTES:
             self._commit()
             self._measure()
         took = time.monotonic() - started
@@ -175,7 +175,7 @@ class Worker(threading.Thread):
     def _keep_frames(self, reel: records.Record) -> None:
         """In mid-slice there is no state to save, so the head stays as it is."""
         self._keep(reel)
-        if self._unsaved_bytes >= FRAME_BYTES:
+        if self._unsaved_bytes >= BLOCK_BYTES:
             self._slot.append(self._take_unsaved())
 
     def _commit(self, *in_progress: records.Record) -> None:
