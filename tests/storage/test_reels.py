@@ -16,7 +16,7 @@ from hpc_schelling.storage.films import Film
 from hpc_schelling.storage.folder import OutputFolder
 from hpc_schelling.storage.records import LOCATED, NO_FRAME, ensemble_key
 from tests.run.support import job_of
-from tests.support import SAMPLES, assert_same_results
+from tests.support import REPOSITORY, SAMPLES, assert_same_results
 
 
 def entries_of(rows):
@@ -72,6 +72,14 @@ def test_stored_films_are_those_of_simulate_to_every_reader(rule):
             assert len(film) == (len(lattices) if film.frozen else sampled)
             np.testing.assert_array_equal(list(film), lattices[: len(film)])
             np.testing.assert_array_equal(film.last(), last)
+
+
+def test_the_manuals_way_to_a_frame_needs_only_h5py():
+    path, page = SAMPLES / "format-2", (REPOSITORY / "docs" / "results.md").read_text()
+    (example,) = (block for block in page.split("```") if "np.unpackbits" in block)
+    exec(example.removeprefix("python").replace("out/own", str(path)), names := {})
+    with h5py.File(path / "results.h5") as file:
+        np.testing.assert_array_equal(names["lattice"], Film(file["00100_L9"], 0)[-1])
 
 
 @pytest.mark.parametrize(("name", "message"), [("11111_L6", "`films = 20`"), ("00100_L9", "is 2")])
