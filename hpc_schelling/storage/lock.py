@@ -21,7 +21,7 @@ import psutil
 from hpc_schelling.errors import InputError, RunError
 from hpc_schelling.storage.files import writing
 from hpc_schelling.storage.folder import OutputFolder
-from hpc_schelling.storage.views import refresh
+from hpc_schelling.storage.views import catch_up, refresh
 
 HEARTBEAT_SECONDS = 2.0
 SILENCE_SECONDS = 30.0  # after which a holder on another machine counts as dead
@@ -38,6 +38,7 @@ class Claim(NamedTuple):
     text: str
 
     def is_held(self) -> bool:
+        catch_up(self.path)
         with suppress(FileNotFoundError):
             return self.path.read_text() == self.text
         return False
@@ -133,7 +134,7 @@ def _machine() -> str:
 
 def _owner(path: Path) -> _Owner:
     try:
-        refresh(path)
+        catch_up(path)
         owner: dict[str, Any] = json.loads(path.read_text())
         description = f"process {owner['pid']} on {owner['host']}"
         (job, restarts), (my_job, my_restarts) = owner.get("attempt", ("", 0)), _slurm_attempt()

@@ -12,7 +12,7 @@ from hpc_schelling.storage.changes import ends_alike
 from hpc_schelling.storage.files import replacing
 from hpc_schelling.storage.folder import OutputFolder
 from hpc_schelling.storage.records import checkpoint_version
-from hpc_schelling.storage.views import refresh
+from hpc_schelling.storage.views import catch_up
 
 
 class Manifest(NamedTuple):
@@ -57,7 +57,7 @@ def write_manifest(folder: OutputFolder, manifest: Manifest) -> None:
 def read_manifest(folder: OutputFolder) -> tuple[Manifest | None, list[str]]:
     """The first sound copy, and a complaint about each copy that is not."""
     bodies, complaints, unreadable = [], [], None
-    refresh(*folder.manifests)
+    catch_up(*folder.manifests, folder.results)
     for path in folder.manifests:
         try:
             body = json.loads(path.read_bytes())

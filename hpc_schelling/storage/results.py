@@ -15,7 +15,7 @@ from hpc_schelling.job.paths import as_path
 from hpc_schelling.storage.folder import OutputFolder
 from hpc_schelling.storage.handles import link_names, open_unshared
 from hpc_schelling.storage.layout import FORMAT, FORMAT_VERSION
-from hpc_schelling.storage.views import refresh
+from hpc_schelling.storage.views import catch_up
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -75,7 +75,7 @@ def stored_lattice(group: h5py.Group, index: int) -> np.ndarray:
 
 
 def open_hdf5(path: Path) -> h5py.File:
-    refresh(path)
+    catch_up(path)
     if not path.exists():
         unfinished = OutputFolder(path.parent).checkpoints.is_dir()
         advice = "; finish the run, or use `hpc-schelling collect`" if unfinished else ""

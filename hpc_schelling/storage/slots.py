@@ -55,10 +55,12 @@ class Slot:
 
     def survey(self, *, verify: bool) -> Survey:
         """What the slot holds. It changes nothing, so it is safe while a run writes."""
-        views.refresh(self.head, self.journal)
-        head, journal = self._scan(verify)
+        for _ in views.Patience(0).looks(self.head, self.journal):
+            head, journal = self._scan(verify)
+            if not (complaints := self._complaints(head, journal)):
+                break
         entries = np.concatenate((journal.entries, head.entries))
-        return Survey(entries, self._complaints(head, journal))
+        return Survey(entries, complaints)
 
     def recover(self, *, expected: bool, patience: views.Patience | None = None) -> Survey:
         """Leave all that is sound in a clean journal, where any rank may read it.

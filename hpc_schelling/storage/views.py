@@ -1,7 +1,6 @@
 """On a shared file system, a node may see a file as it was a minute ago. Late is not damaged."""
 
 import ctypes
-import os
 import time
 from collections.abc import Iterator
 from contextlib import suppress
@@ -28,13 +27,20 @@ class Patience:
         self._since = self._since or time.monotonic()
         while True:
             waited = time.monotonic() - self._since
-            is_last = waited >= (LATEST_SECONDS if any(map(_is_hidden, paths)) else self._seconds)
-            if not is_last:
+            if not (is_last := waited >= self._seconds):
                 time.sleep(min(0.01 + waited / 2, 1))
-            refresh(*paths)
+            catch_up(*paths)
             yield
             if is_last:
                 return
+
+
+def catch_up(*paths: Path) -> None:
+    """Refresh the files, and wait for any that exists but is hidden, which no call can hasten."""
+    deadline = time.monotonic() + LATEST_SECONDS
+    while any(map(_is_hidden, paths)) and time.monotonic() < deadline:
+        time.sleep(0.2)
+    refresh(*paths)
 
 
 def refresh(*paths: Path) -> None:
@@ -47,5 +53,8 @@ def refresh(*paths: Path) -> None:
 def _is_hidden(path: Path) -> bool:
     """Whether the folder lists a file that this node still remembers as missing."""
     with suppress(OSError):
-        return not os.path.lexists(path) and path.name in os.listdir(path.parent)  # noqa: PTH208
+        try:
+            path.lstat()
+        except FileNotFoundError:
+            return any(each.name == path.name for each in path.parent.iterdir())
     return False

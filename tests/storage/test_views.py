@@ -6,8 +6,8 @@ import subprocess
 
 import pytest
 
-from hpc_schelling import RunError
-from hpc_schelling.storage import views
+from hpc_schelling import InputError, RunError
+from hpc_schelling.storage import lock, views
 from hpc_schelling.storage.draft import reserve
 from hpc_schelling.storage.folder import OutputFolder
 from hpc_schelling.storage.slots import Slot
@@ -86,6 +86,21 @@ def test_a_slot_that_a_view_remembers_as_missing_is_waited_for(tmp_path, view_of
     slot.commit([record(0)])
     entries, complaints = stale.recover(expected=True)
     assert (entries["index"].tolist(), complaints) == ([0], [])
+
+
+@pytest.mark.cluster
+def test_a_lock_holds_for_a_view_that_remembers_an_earlier_one_or_none(tmp_path, view_of):
+    folder = OutputFolder(tmp_path)
+    folder.create()
+    blind, behind = (OutputFolder(view_of(tmp_path, missing_seconds=3)) for _ in range(2))
+    assert not blind.lock(0).exists()
+    folder.lock(0).write_text("short")
+    assert behind.lock(0).read_text() == "short"
+    folder.lock(0).unlink()
+    with lock.holding(folder) as claim:
+        with pytest.raises(InputError, match="in use"), lock.holding(blind):
+            pass
+        assert claim._replace(path=behind.lock(0)).is_held()
 
 
 @pytest.mark.cluster
