@@ -12,7 +12,7 @@ from hpc_schelling.run.computing.goals import Goals
 from hpc_schelling.run.computing.ledger import Ledger
 from hpc_schelling.run.computing.measuring import Measured, measure_saved, to_measure
 from hpc_schelling.run.computing.notice import posted
-from hpc_schelling.storage import frames, lock
+from hpc_schelling.storage import blocks, lock
 from hpc_schelling.storage.admission import Stored, stored_results
 from hpc_schelling.storage.folder import OutputFolder
 from hpc_schelling.storage.inventory import take_inventory
@@ -119,5 +119,5 @@ def _survey(slot: Slot) -> Survey:
     with _noting(complaints):
         return slot.survey(verify=False)
     with suppress(OSError, InputError):
-        return Survey(frames.scan(slot.journal, slot.number, verify=False).entries, complaints)
+        return Survey(blocks.scan(slot.journal, slot.number, verify=False).entries, complaints)
     return Survey(np.empty(0, LOCATED), complaints)
