@@ -20,7 +20,8 @@ from hpc_schelling.analysis.tables.curves import sweeps_dataset, time_dataset
 from hpc_schelling.analysis.tables.derived import RESAMPLES, Derived, derive
 from hpc_schelling.analysis.tables.margins import Margins
 from hpc_schelling.analysis.tables.realizations import realization_table
-from hpc_schelling.analysis.tables.summary import Summary, summarize
+from hpc_schelling.analysis.tables.summarizing import summarize
+from hpc_schelling.analysis.tables.summary import Summary
 from hpc_schelling.analysis.tables.table import Printed, Row, flattened
 from hpc_schelling.averaging.window import WindowLike
 from hpc_schelling.errors import InputError
@@ -69,8 +70,8 @@ class Analysis:
         self._name = listed(map(str, self.paths))
         with held_open(self._files):
             sources = sources_in(self._files, lambda each: least <= each.size <= greatest)
-            self._summaries = [summarize(source, span, allowed) for source in sources]
-        if not sources:
+            self._summaries = summarize(sources, span, allowed)
+        if not self._summaries:
             raise InputError(f"no size from {least:g} to {greatest:g} is in {self._name}")
         self._families: dict[str, dict[int, Summary]] = defaultdict(dict)
         for summary in self._summaries:

@@ -68,10 +68,10 @@ def window_means(
 
 def _order(energy: np.ndarray, agents: np.ndarray, sites: int) -> np.ndarray:
     bonds = (agents.shape[2] - 1) / 2
-    red_share = float(agents[:1, RED].sum()) / sites
+    red_share = agents[:, RED].sum(axis=1) / sites
     shuffled = -bonds * (1 - 2 * red_share) ** 2
     return np.where(
         energy < shuffled,
-        (shuffled - energy) / max(shuffled + bonds, 1e-9),
+        (shuffled - energy) / np.maximum(shuffled + bonds, 1e-9),
         (energy - shuffled) / (GREATEST_ENERGY - shuffled),
     ).astype(np.float32)

@@ -87,12 +87,10 @@ class Model:
     @property
     def mean_field_rho_u(self) -> float:
         """The share of unsatisfied agents if neighbors' colors were independent."""
-        shares, z = (1 - self.red_fraction, self.red_fraction), self.neighbors
-        return float(
-            sum(
-                share * comb(z, like) * share**like * (1 - share) ** (z - like)
-                for color, share in enumerate(shares)
-                for like in range(z + 1)
-                if self.is_unsatisfied(color, like)
-            )
-        )
+        reds, whole = self.red_fraction.as_integer_ratio()  # integers are exact, and quick
+        unsatisfied, z = 0, self.neighbors
+        for color, part in enumerate((whole - reds, reds)):
+            for like in range(z + 1):
+                if self.is_unsatisfied(color, like):
+                    unsatisfied += comb(z, like) * part ** (like + 1) * (whole - part) ** (z - like)
+        return unsatisfied / whole ** (z + 1)

@@ -9,6 +9,9 @@ import h5py
 from hpc_schelling.errors import InputError
 from hpc_schelling.storage.results import damaged, open_hdf5, read_results
 
+METADATA_CACHE_BYTES = 1 << 19
+NAME_BYTES = 128  # of an ensemble in the root group's list, which must stay in that cache whole
+
 
 class ResultsFile:
     def __init__(self, source: Path) -> None:
@@ -17,6 +20,7 @@ class ResultsFile:
         self._absolute = self.path.resolve()  # the working directory may change
         self._stamp = self._absolute.stat().st_mtime_ns
         self._file: h5py.File | None = None
+        self._latest: dict[str, h5py.Group] = {}  # the next reader mostly wants it too
         self._holders = 0
 
     @contextmanager
@@ -29,7 +33,7 @@ class ResultsFile:
             self._holders -= 1
             if self._file is not None and not self._holders:
                 self._file.close()
-                self._file = None
+                self._file, self._latest = None, {}
 
     @contextmanager
     def group(self, name: str) -> Iterator[h5py.Group]:
@@ -38,14 +42,23 @@ class ResultsFile:
             if self._file is None:
                 self._file = self._open()
             try:
-                yield h5py.Group(h5py.h5g.open(self._file.id, name.encode()))
+                if name not in self._latest:
+                    self._latest = {name: h5py.Group(h5py.h5g.open(self._file.id, name.encode()))}
+                yield self._latest[name]
             except (OSError, KeyError) as error:
                 raise damaged(self.path, error) from None
 
     def _open(self) -> h5py.File:
         if self._absolute.exists() and self._absolute.stat().st_mtime_ns != self._stamp:
             raise InputError(f"{self.path} has been written anew; call analyze again")
-        return open_hdf5(self._absolute)
+        file = open_hdf5(self._absolute)
+        # Each group is read once, and a cache that keeps them all only slows it down.
+        cache = file.id.get_mdc_config()
+        cache.set_initial_size = True
+        size = METADATA_CACHE_BYTES + NAME_BYTES * len(self.job.ensembles)
+        cache.initial_size = cache.min_size = cache.max_size = size
+        file.id.set_mdc_config(cache)
+        return file
 
 
 @contextmanager

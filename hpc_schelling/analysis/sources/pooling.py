@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,14 +12,20 @@ from hpc_schelling.analysis.sources.source import Part, Source
 from hpc_schelling.job.ensemble import Ensemble, Job
 
 
-def sources_in(files: Sequence[ResultsFile], wanted: Callable[[Ensemble], bool]) -> list[Source]:
-    """One for each ensemble, in the order of a job that has them all."""
-    parts = defaultdict(list)
+def sources_in(
+    files: Sequence[ResultsFile], wanted: Callable[[Ensemble], bool]
+) -> Iterator[Source]:
+    """One for each ensemble, in the order of a job that has them all.
+
+    Reading each as it comes finds its group still in HDF5's cache.
+    """
+    places = defaultdict(list)
     for file in files:
         for ensemble in filter(wanted, file.job.ensembles):
-            parts[ensemble.name].append(Part.read(file, ensemble))
-    together = Job(0, tuple(found[0].ensemble for found in parts.values()))
-    return [_pool(parts[ensemble.name]) for ensemble in together.ensembles]
+            places[ensemble.name].append((file, ensemble))
+    together = Job(0, tuple(ensemble for (_, ensemble), *_ in places.values()))
+    for ensemble in together.ensembles:
+        yield _pool([Part.read(*place) for place in places[ensemble.name]])
 
 
 def pooling_remarks(sources: Iterable[Source]) -> list[str]:
@@ -33,7 +39,10 @@ def pooling_remarks(sources: Iterable[Source]) -> list[str]:
 
 def _pool(parts: list[Part]) -> Source:
     if len(parts) == 1:
-        return Source(replace(parts[0].ensemble, realizations=len(parts[0].taken)), tuple(parts))
+        ensemble, rows = parts[0].ensemble, len(parts[0].taken)
+        return Source(
+            replace(ensemble, realizations=rows) if ensemble.precision else ensemble, (*parts,)
+        )
     parts, remarks = _ended_alike(parts)
     rows = max(len(part.complete) for part in parts)
     seen: dict[int, np.ndarray] = defaultdict(lambda: np.zeros(rows, bool))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
 import h5py
@@ -32,7 +33,8 @@ class Part:
     @classmethod
     def read(cls, file: ResultsFile, ensemble: Ensemble) -> "Part":
         with file.group(ensemble.name) as group:
-            complete = _whole(_dataset(group, "complete"), "i1") == 1
+            flags = _dataset(group, "complete")
+            complete = _whole(flags, flags.shape, "i1") == 1
             times = _dataset(group, "time").shape[0]
             is_decided = not ensemble.precision or bool(group.attrs["finished"])
         return cls(file, ensemble, times, complete, complete, is_decided)
@@ -43,12 +45,18 @@ class Part:
 
     def rows(self, names: tuple[str, ...], span: slice, times: int) -> Columns:
         """The taken rows within `span`, with their series padded to so many times."""
-        columns, taken, block = layout.columns(self.ensemble), self.taken[span], {}
+        taken, block = self.taken[span], {}
         is_whole, kept = len(taken) == len(self.taken), slice(None) if taken.all() else taken
+        lengths = layout.axis_lengths(self.ensemble, self.times) | {"realization": len(taken)}
         with self.file.group(self.ensemble.name) as group:
             for name in names:
-                column, dataset = columns[name], _dataset(group, name)
-                values = _whole(dataset, column.dtype) if is_whole else h5py.Dataset(dataset)[span]
+                column, dataset = layout.ALL_COLUMNS[name], _dataset(group, name)
+                if is_whole:
+                    values = _whole(
+                        dataset, tuple(map(lengths.__getitem__, column.axes)), column.dtype
+                    )
+                else:
+                    values = h5py.Dataset(dataset)[span]
                 if times > self.times and "time" in column.axes:
                     widths = [(0, (times - self.times) * (axis == "time")) for axis in column.axes]
                     values = np.pad(values, widths, constant_values=column.missing)
@@ -141,7 +149,13 @@ def _dataset(group: h5py.Group, name: str) -> h5py.h5d.DatasetID:
     return h5py.h5d.open(group.id, name.encode())
 
 
-def _whole(dataset: h5py.h5d.DatasetID, dtype: str) -> np.ndarray:
-    values = np.empty(dataset.shape, dtype)
-    dataset.read(h5py.h5s.ALL, h5py.h5s.ALL, values)
+def _whole(dataset: h5py.h5d.DatasetID, shape: tuple[int, ...], dtype: str) -> np.ndarray:
+    """HDF5 refuses a shape of another size than the dataset's."""
+    values, (space, kind) = np.empty(shape, dtype), _memory_layout(shape, dtype)
+    dataset.read(space, h5py.h5s.ALL, values, kind)
     return values
+
+
+@lru_cache(maxsize=1024)
+def _memory_layout(shape: tuple[int, ...], dtype: str) -> tuple[h5py.h5s.SpaceID, h5py.h5t.TypeID]:
+    return h5py.h5s.create_simple(shape), h5py.h5t.py_create(np.dtype(dtype))

@@ -1,4 +1,4 @@
-"""One pass over an ensemble, a block at a time, that keeps a few numbers per realization."""
+"""The few numbers of each realization that the tables of an ensemble are made from."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -8,22 +8,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hpc_schelling.analysis.sources.source import Columns, Source
-from hpc_schelling.analysis.tables.margins import DEFAULT_MARGINS, Margins
+from hpc_schelling.analysis.sources.source import Source
+from hpc_schelling.analysis.tables.margins import Margins
 from hpc_schelling.averaging.means import Mean
 from hpc_schelling.averaging.populations import Population, members
 from hpc_schelling.averaging.window import Window
-from hpc_schelling.averaging.window_means import WindowMeans, window_means
+from hpc_schelling.averaging.window_means import WindowMeans
 from hpc_schelling.job.ensemble import Ensemble
 from hpc_schelling.model.start import RANDOM
 
 POPULATIONS = ("surviving", "frozen", "all")
 OBSERVABLES = ("rho_u", "energy")
-
-_READ = (
-    *("frozen", "steps", "end_time", "stream_version", "final_rho_u", "final_energy"),
-    *("final_agents", "final_energy_integral", "rho_u_integral", "energy_integral", "agents"),
-)
 
 
 class Ends(NamedTuple):
@@ -46,7 +41,7 @@ class Summary:
     window: Window
     ends: Ends
     means: WindowMeans
-    margins: Margins = DEFAULT_MARGINS
+    margins: Margins
 
     @property
     def ensemble(self) -> Ensemble:
@@ -127,24 +122,3 @@ def by_model(summaries: Iterable[Summary]) -> list[list[Summary]]:
     for summary in summaries:
         families[summary.labels["model"]].append(summary)
     return [sorted(family, key=lambda each: each.ensemble.size) for family in families.values()]
-
-
-def summarize(source: Source, window: Window, margins: Margins = DEFAULT_MARGINS) -> Summary:
-    sites, ends, means = source.ensemble.sites, [], []
-    for block in source.blocks(*_READ, *["final_disturbed"] * source.ensemble.track_disturbed):
-        ends.append(_ends(block, sites))
-        means.append(window_means(block, source.time, sites, window))
-    joined = Ends(*map(np.concatenate, zip(*ends, strict=True)))
-    return Summary(source, window, joined, WindowMeans.joined(means), margins)
-
-
-def _ends(block: Columns, sites: int) -> Ends:
-    return Ends(
-        frozen=block["frozen"] == 1,
-        time=block["end_time"],
-        sweeps=block["steps"] / sites,
-        rho_u=block["final_rho_u"],
-        energy=block["final_energy"],
-        stream_version=block["stream_version"],
-        disturbed=block.get("final_disturbed", np.empty(0)),
-    )

@@ -1,0 +1,76 @@
+"""One pass over the ensembles, a block at a time, that makes their summaries."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from hpc_schelling.analysis.sources.source import BLOCK_SAMPLES, Columns, Source
+from hpc_schelling.analysis.tables.margins import Margins
+from hpc_schelling.analysis.tables.summary import Ends, Summary
+from hpc_schelling.averaging.window import Window
+from hpc_schelling.averaging.window_means import WindowMeans, window_means
+from hpc_schelling.model.clock import TIME_GRID
+
+_READ = (
+    *("frozen", "steps", "end_time", "stream_version", "final_rho_u", "final_energy"),
+    *("final_agents", "final_energy_integral", "rho_u_integral", "energy_integral", "agents"),
+)
+
+
+def summarize(sources: Iterable[Source], window: Window, margins: Margins) -> list[Summary]:
+    found: list[_Pieces] = []
+    waiting: list[tuple[_Pieces, Columns]] = []
+    samples = 0
+    for source in sources:
+        found.append(pieces := _Pieces(source, [], []))
+        for block in source.blocks(*_READ, *["final_disturbed"] * source.ensemble.track_disturbed):
+            pieces.ends.append(_ends(block, source.ensemble.sites))
+            waiting.append((pieces, block))
+            if (samples := samples + block["rho_u_integral"].size) > BLOCK_SAMPLES // 2:
+                _average(waiting, window)
+                waiting, samples = [], 0
+    _average(waiting, window)
+    found.reverse()  # so that the pieces of each are freed as it is joined
+    return [found.pop().joined(window, margins) for _ in range(len(found))]
+
+
+class _Pieces(NamedTuple):
+    """A summary in the making, with an item for each block."""
+
+    source: Source
+    ends: list[Ends]
+    means: list[WindowMeans]
+
+    def joined(self, window: Window, margins: Margins) -> Summary:
+        if len(self.ends) == 1:
+            return Summary(self.source, window, self.ends[0], self.means[0], margins)
+        ends = Ends(*map(np.concatenate, zip(*self.ends, strict=True)))
+        return Summary(self.source, window, ends, WindowMeans.joined(self.means), margins)
+
+
+def _average(waiting: list[tuple[_Pieces, Columns]], window: Window) -> None:
+    """Blocks of one shape go together, because a small one costs NumPy as much as a large one."""
+    batches = defaultdict(list)
+    for pieces, block in waiting:
+        batches[pieces.source.ensemble.sites, block["agents"].shape[1:]].append((pieces, block))
+    for (sites, (times, *_)), batch in batches.items():
+        rows = batch[0][1]
+        if len(batch) > 1:
+            rows = {name: np.concatenate([block[name] for _, block in batch]) for name in _READ}
+        means, first = window_means(rows, TIME_GRID[:times], sites, window), 0
+        for pieces, block in batch:
+            pieces.means.append(means.take(slice(first, first := first + len(block["frozen"]))))
+
+
+def _ends(block: Columns, sites: int) -> Ends:
+    return Ends(
+        frozen=block["frozen"] == 1,
+        time=block["end_time"],
+        sweeps=block["steps"] / sites,
+        rho_u=block["final_rho_u"],
+        energy=block["final_energy"],
+        stream_version=block["stream_version"],
+        disturbed=block.get("final_disturbed", np.empty(0)),
+    )
