@@ -40,10 +40,10 @@ def require_room_for_films(folder: OutputFolder, job: Job, earlier: Job | None) 
     if needed > free:
         largest = max(job.ensembles, key=lambda ensemble: sizes.get(ensemble.name, 0))
         raise InputError(
-            f"`films` need about {needed / 1e6:,.0f} MB of disk, and {folder} has "
+            f"`films` need about {max(needed / 1e6, 1):,.0f} MB of disk, and {folder} has "
             f"{free / 1e6:,.0f} MB free. The most is for {largest.name}, with films = "
-            f"{largest.films}; keep fewer films, lower `sweeps` or `until`, or choose another "
-            "output folder"
+            f"{largest.films}; free some space, keep fewer films, lower `sweeps` or `until`, or "
+            "choose another output folder"
         )
 
 

@@ -3,7 +3,9 @@
 import os
 import re
 import subprocess
+import sys
 from contextlib import suppress
+from pathlib import Path
 
 from hpc_schelling.errors import InputError
 from hpc_schelling.run.site.launcher import Starter, own_mpirun
@@ -40,9 +42,10 @@ def in_allocation(launcher: str) -> Starter:
         library = None  # one rank needs none, and several will say so
     if launcher == "srun":
         return _srun(library)
-    if library and launcher == "mpirun":
+    if library and launcher == "mpirun" and library.has_mpirun():
         return _mpirun(library)
-    return Starter([launcher], dict(os.environ))
+    path = os.pathsep.join([str(Path(sys.executable).parent), *os.get_exec_path()])
+    return Starter([launcher], os.environ | {"PATH": path})
 
 
 def _srun(library: Library | None) -> Starter:

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 import threading
+import time
 from collections import deque
 from collections.abc import Mapping, Sequence
 from typing import IO, NamedTuple
@@ -92,24 +93,36 @@ class Steps:
         except OSError as error:
             raise RunError(f"cannot start {command[0]}: {error.strerror}") from None
         self._launcher = process if hears_warnings else None
-        telling: deque[str] = deque(maxlen=1000)
+        return _Relay(process).wait()
 
-        def relay() -> None:
-            for line in process.stderr or ():
-                STDERR.write(line)
-                telling.append(line.strip())
 
-        # In a thread, because a process that is left behind may keep the pipe open.
-        relaying = threading.Thread(target=relay, daemon=True)
-        relaying.start()
-        status = process.wait()
-        relaying.join(5)
-        status = status if status >= 0 else 128 - status
-        lines = list(telling)
-        # Not every launcher passes the ranks' status on: Intel's turns 75 into 255.
-        if any(line.startswith("stopped by ") for line in lines):
+class _Relay(threading.Thread):
+    """Passes a program's messages on to the log, and learns from them how it ended.
+
+    It is a thread because a process that is left behind may keep the pipe open.
+    """
+
+    def __init__(self, process: "subprocess.Popen[str]") -> None:
+        super().__init__(daemon=True)
+        self._process, self._lines = process, deque[str](maxlen=1000)
+        self._has_saved = False
+        self.start()
+
+    def run(self) -> None:
+        for line in self._process.stderr or ():
+            STDERR.write(line)
+            self._lines.append(line.strip())
+            self._has_saved |= line.startswith("stopped by ")
+
+    def wait(self) -> Ending:
+        # A run's own word counts: Intel's launcher turns 75 into 255, and Open MPI's lingers.
+        while self._process.poll() is None and not self._has_saved:
+            time.sleep(0.2)
+        self.join(5)
+        if self._has_saved:
             return Ending(EXIT_STOPPED)
-        return Ending(status, _cause(status, lines) if status else "")
+        status = code if (code := self._process.returncode) >= 0 else 128 - code
+        return Ending(status, _cause(status, list(self._lines)) if status else "")
 
 
 def _cause(status: int, lines: Sequence[str]) -> str:
