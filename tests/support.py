@@ -34,6 +34,14 @@ def _toml(value):
     return json.dumps(value)
 
 
+def copy_source(source):
+    """All that pip needs to build the package."""
+    for name in ("hpc_schelling", "slurm"):
+        shutil.copytree(REPOSITORY / name, source / name, symlinks=True)
+    for name in ("pyproject.toml", "README.md", ".gitignore"):
+        shutil.copy(REPOSITORY / name, source)
+
+
 def command(*words, ranks=None):
     launcher = [MPIRUN, "-n", str(ranks)] if ranks else []
     return [*launcher, sys.executable, "-m", "hpc_schelling", *map(str, words)]

@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from tests.support import QUICK, REPOSITORY, cli, write_job
+from tests.support import QUICK, cli, copy_source, write_job
 
 pytestmark = pytest.mark.slow
 PIP = [sys.executable, "-m", "pip", "--quiet"]
@@ -27,10 +27,7 @@ def as_git_url(source):
 @pytest.mark.parametrize("packed", [as_wheel, as_git_url])
 def test_an_installed_copy_works_outside_the_checkout(packed, tmp_path):
     source, site = tmp_path / "source", tmp_path / "site"
-    for name in ("hpc_schelling", "slurm"):
-        shutil.copytree(REPOSITORY / name, source / name, symlinks=True)
-    for name in ("pyproject.toml", "README.md", ".gitignore"):
-        shutil.copy(REPOSITORY / name, source)
+    copy_source(source)
     subprocess.run([*PIP, "install", *ALONE, "--target", site, packed(source)], check=True)
     shutil.rmtree(source)
 

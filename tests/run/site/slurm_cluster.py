@@ -153,7 +153,10 @@ class Cluster:
         found = []
         for process in psutil.process_iter():
             with suppress(psutil.Error):
-                variables = process.environ()
+                # Intel's mpirun gives every rank the variables of the first node.
+                parent = process.parent()
+                is_proxied = parent and parent.name().startswith("hydra_pmi")
+                variables = (parent if is_proxied else process).environ()
                 is_ours = variables.get("SLURM_CONF") == self.environment["SLURM_CONF"]
                 if is_ours and variables.get("SLURMD_NODENAME") in ([node] if node else NODES):
                     found.append(process)
