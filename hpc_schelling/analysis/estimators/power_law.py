@@ -23,7 +23,6 @@ from hpc_schelling.analysis.estimators.verdicts import (
 from hpc_schelling.averaging.means import Mean
 
 MIN_SIZES = 3
-FLAT_EXPONENT = 0.05
 LEVEL_SLOPE = 0.1
 SLOPE_SPREAD = 0.25  # from the first local slope to the last; less is a correction to scaling
 WIDEST_ERROR = 0.25  # of an exponent that says anything

@@ -37,7 +37,9 @@ def _row(summary: Summary) -> Row:
         "survival_falling": bool(_late_freezes(summary)),
         "rho_u_mean_field": ensemble.model.mean_field_rho_u,
         "drifting": bool(_drifts(summary)),
-        "precision_met": not _missed(summary) if ensemble.precision else None,
+        "precision_met": not _missed(summary)
+        if ensemble.precision and summary.is_complete
+        else None,
         "shares_by_like": (shares.sum(axis=0) / (len(shares) or math.nan)).tolist(),
     }
     is_whole = summary.is_complete and bool(summary.means.counted.all())
@@ -98,7 +100,11 @@ def _missed(summary: Summary) -> dict[Target, float]:
 
 def _warnings(summary: Summary) -> list[str]:
     name, count, found = summary.ensemble.name, summary.completed, []
-    if not summary.is_complete:
+    if not summary.is_complete and not summary.missing:
+        found.append(
+            f"{name} is incomplete: its precision was still undecided at {count} realizations"
+        )
+    elif not summary.is_complete:
         found.append(
             f"{name} is incomplete, with {count} of {summary.ensemble.realizations} realizations. "
             "Those that freeze finish first, so this is a biased sample and no ensemble average"
@@ -117,7 +123,8 @@ def _warnings(summary: Summary) -> list[str]:
             f"{summary.survivors} of {count} in the last {1 - LATE:.0%} of the run; it needs a "
             "longer one"
         )
-    found += [_missed_text(summary, *each) for each in _missed(summary).items()]
+    if summary.is_complete:
+        found += [_missed_text(summary, *each) for each in _missed(summary).items()]
     if count and np.ptp(summary.ends.stream_version):
         found.append(f"{name} mixes stream versions: valid, but a rerun will not match bit for bit")
     return found

@@ -173,15 +173,15 @@ def _cells(row: Row) -> dict[str, object]:
 
 
 def _findings(rows: list[Row]) -> list[str]:
+    if not rows:
+        return []
     largest = {row["model"]: row for row in rows}.values()
     verdicts = [(row["model"], row[f"{name}_verdict"]) for row in largest for name in BOOLEANS]
     counts = Counter(verdict for _, verdict in verdicts)
-    if not rows:
-        return []
     broken = listed((model for model, verdict in verdicts if verdict == WORDS[False]), 2)
     return [
         f"Mirror relations at the largest L: {counts['holds']} hold, {counts['inconclusive']} "
-        f"inconclusive, {counts['broken']} broken{f' ({broken})' if broken else ''}."
+        f"inconclusive, {counts['broken']} broken{f', under {broken}' if broken else ''}."
     ]
 
 
