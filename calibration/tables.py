@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from calibration.splits import COUNTS, covers, is_well_behaved, large_enough, parts
 from calibration.tally import Cell, Kind, Trial
+from hpc_schelling.analysis.estimators.settling import drift_margin
 from hpc_schelling.analysis.estimators.slopes import log_slope
 from hpc_schelling.analysis.tables.catalog import TABLES
 from hpc_schelling.analysis.tables.mirror import BOOLEANS
@@ -52,6 +53,20 @@ def _verdict(name: str, is_given: str | None = None) -> Callable:
     return judge
 
 
+def _settling(observable: str) -> Callable:
+    """The pool's own drift decides, even where its interval does not."""
+    key = f"all_{observable}_settled"
+
+    def judge(row: Row, truth: Row, pools: Pools) -> bool | str | None:
+        if row[key] is None or not truth["surviving_count"]:
+            return NO_CASE if truth[key] is None or row[key] else None
+        everyone = pools[row["model"], row["size"]].populations["all"]
+        drift = abs(everyone.drift(observable).value)
+        return row[key] == (drift <= drift_margin(everyone, observable))
+
+    return judge
+
+
 def _unless(is_no_case: Callable[[Row], bool], judge: Callable) -> Callable:
     return lambda row, truth, pools: NO_CASE if is_no_case(truth) else judge(row, truth, pools)
 
@@ -88,8 +103,7 @@ def _average_checks() -> Iterator[Check]:
             )
     yield Check(Kind("survival", True, 5), "", _interval("survival", "complete"))
     for name in OBSERVABLES:
-        judge = _unless(lambda row: not row["surviving_count"], _verdict(f"all_{name}_settled"))
-        yield Check(Kind("settling", False, 100), name, judge)
+        yield Check(Kind("settling", False, 100), name, _settling(name))
 
 
 def _mirror_checks() -> Iterator[Check]:
