@@ -5,6 +5,7 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
+from calibration.growth import growth_trials
 from calibration.queries import derived_trials, precision_trials
 from calibration.tables import CHECKS, REREADING, table_trials
 from calibration.tally import Trial, cells_of, kinds_of, markdown
@@ -14,7 +15,7 @@ from hpc_schelling.analysis import analyze
 JOBS = [Path(__file__).with_name(name) for name in ("ends.toml", "courses.toml")]
 SPLITS = 150
 COSTLY_SPLITS = 60
-PARTS = [*CHECKS, "precision", "derived"]
+PARTS = [*CHECKS, "growth", "precision", "derived"]
 
 
 def trials(folder: Path, wanted: list[str]) -> Iterator[Trial]:
@@ -23,6 +24,8 @@ def trials(folder: Path, wanted: list[str]) -> Iterator[Trial]:
         print(f"{folder.name}: {name}", file=sys.stderr)
         if name == "precision":
             yield from precision_trials(pools, SPLITS)
+        elif name == "growth":
+            yield from growth_trials(pools, SPLITS)
         elif name == "derived":
             yield from derived_trials(pools, COSTLY_SPLITS) if folder.name == JOBS[0].stem else ()
         else:
