@@ -8,7 +8,14 @@ from pathlib import Path
 from calibration.growth import growth_trials
 from calibration.queries import derived_trials, precision_trials
 from calibration.tables import CHECKS, REREADING, table_trials
-from calibration.tally import Trial, cells_of, kinds_of, markdown
+from calibration.tally import (
+    LEAST_ANSWERED,
+    Trial,
+    cells_of,
+    kinds_of,
+    markdown,
+    well_behaved_answers,
+)
 from hpc_schelling import run_job
 from hpc_schelling.analysis import analyze
 
@@ -47,7 +54,9 @@ def main() -> int:
     if cells["short"].any():
         print(cells[cells["short"]].to_string(index=False))
     print(f"{cells['trials'].sum():,} trials in {len(cells):,} cells, which are in {path}")
-    return int(not kinds["passes"].all())
+    answers = well_behaved_answers(cells)
+    print(f"Well-behaved ensembles get an answer in {answers:.1%} of theirs.")
+    return int(not kinds["passes"].all() or answers <= LEAST_ANSWERED)
 
 
 if __name__ == "__main__":

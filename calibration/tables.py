@@ -2,17 +2,18 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache
 from typing import NamedTuple
 
 from calibration.splits import COUNTS, covers, is_well_behaved, large_enough, parts
 from calibration.tally import Cell, Kind, Trial
-from hpc_schelling.analysis.estimators.settling import drift_margin
+from hpc_schelling.analysis.estimators.power_law import fit_power_law
+from hpc_schelling.analysis.estimators.settling import drift_margin, has_settled
 from hpc_schelling.analysis.estimators.slopes import log_slope
 from hpc_schelling.analysis.tables.catalog import TABLES
 from hpc_schelling.analysis.tables.mirror import BOOLEANS
 from hpc_schelling.analysis.tables.summary import OBSERVABLES, POPULATIONS, Summary
 from hpc_schelling.analysis.tables.table import Row, flattened
+from hpc_schelling.averaging.means import Mean
 
 # These read a whole pool from its file for every part, so they take only the small pools.
 REREADING = ("decay", "classes", "stability")
@@ -76,16 +77,40 @@ def _is_minor(population: str) -> Callable[[Row], bool]:
     return lambda row: not 100 <= row[f"{population}_count"] < row["all_count"]
 
 
+def _pool_means(row: Row, pools: Pools) -> dict[int, Mean]:
+    """At the sizes that a fit has used, for it speaks of those alone."""
+    means = {}
+    for size in row["sizes"]:
+        pool = pools[row["model"], size]
+        values = pool.ends.rho_u if row["at"] else pool.means.rho_u
+        means[size] = pool.populations[row["population"]].mean_of(values, "rho_u")
+    return means
+
+
 def _exponent(row: Row, truth: Row, pools: Pools) -> bool | str | None:
-    """Against the pools' slope over the same sizes, with the weights of equal ensembles."""
+    """Against the pools' slope, with the weights of equal ensembles."""
     if math.isnan(row["exponent"]) or not row["reliable"]:
         return NO_CASE if math.isnan(truth["exponent"]) else None
-    means = []
-    for pool in (pools[row["model"], size] for size in row["sizes"]):
-        values = pool.ends.rho_u if row["at"] else pool.means.rho_u
-        mean = pool.populations[row["population"]].mean_of(values, "rho_u")
-        means.append(mean._replace(error=mean.error * math.sqrt(pool.completed)))
+    means = [
+        mean._replace(error=mean.error * math.sqrt(pools[row["model"], size].completed))
+        for size, mean in _pool_means(row, pools).items()
+    ]
     return covers(row["low"], row["high"], log_slope(row["sizes"], means).value)
+
+
+def _law(name: str) -> Callable:
+    def judge(row: Row, truth: Row, pools: Pools) -> bool | str | None:
+        if row[name] is None:
+            return NO_CASE if truth[name] is None else None
+        if row["sizes"] == truth["sizes"]:
+            return row[name] == truth[name]
+        populations = {
+            size: pools[row["model"], size].populations[row["population"]] for size in row["sizes"]
+        }
+        settled = {size: has_settled(each, "rho_u") for size, each in populations.items()}
+        return row[name] == getattr(fit_power_law(_pool_means(row, pools), settled), name)
+
+    return judge
 
 
 def _transition(row: Row, truth: Row, _: Pools) -> bool:
@@ -124,8 +149,8 @@ CHECKS = {
     "mirror": list(_mirror_checks()),
     "exponents": [
         Check(Kind("exponent", True, 30), "", _exponent),
-        Check(Kind("power of L", False, 1000), "", _verdict("is_power")),
-        Check(Kind("plateau", False, 100), "", _verdict("is_plateau")),
+        Check(Kind("power of L", False, 1000), "", _law("is_power")),
+        Check(Kind("plateau", False, 100), "", _law("is_plateau")),
     ],
     "transitions": [Check(Kind("transition", True, 30), "", _transition)],
     "decay": [
@@ -148,17 +173,10 @@ def table_trials(name: str, summaries: Sequence[Summary], splits: int) -> Iterat
 def _trials(name: str, pools: list[Summary], count: int, splits: int) -> Iterator[Trial]:
     by_label = {(pool.labels["model"], pool.ensemble.size): pool for pool in pools}
     truths = _rows(name, pools)
-
-    @cache
-    def truth_of_sizes(model: str, sizes: tuple[int, ...]) -> dict[str, Row]:
-        return _rows(name, [by_label[model, size] for size in sizes])
-
     for chosen in zip(*(parts(pool, count, splits) for pool in pools), strict=True):
         rows = _rows(name, list(map(Summary.take, pools, chosen)))
         for subject in rows.keys() & truths.keys():
             row, truth = rows[subject], truths[subject]
-            if row.get("degrees_of_freedom"):  # a fit speaks of the sizes that it has used
-                truth = truth_of_sizes(row["model"], tuple(row["sizes"]))[subject]
             is_easy = any(is_well_behaved(p) for p in pools if p.labels["model"] == row["model"])
             is_easy &= row.get("population", "all") == "all"
             for kind, detail, judge in CHECKS[name]:

@@ -57,7 +57,7 @@ def kinds_of(cells: pd.DataFrame) -> pd.DataFrame:
 def _kind(name: str, cells: pd.DataFrame) -> dict[str, object]:
     is_interval, enough = cells[["is_interval", "enough"]].iloc[0]
     telling = cells[cells["answers"] >= TELLING_CELL]
-    easy = cells[cells["is_well_behaved"] & (cells["realizations"] >= enough)]
+    easy = _well_behaved(cells)
     right, easy_answers = _share(cells, "right", "answers"), _share(easy, "answers", "trials")
     is_sound = not cells["short"].any() if is_interval else not right <= 1 - MOST_WRONG
     return {
@@ -68,8 +68,16 @@ def _kind(name: str, cells: pd.DataFrame) -> dict[str, object]:
         "worst cell": (telling["right"] / telling["answers"]).min(),
         "well-behaved answer": easy_answers,
         "from n": enough if len(easy) else "-",
-        "passes": bool(is_sound and not easy_answers <= LEAST_ANSWERED),
+        "passes": bool(is_sound),
     }
+
+
+def well_behaved_answers(cells: pd.DataFrame) -> float:
+    return _share(_well_behaved(cells), "answers", "trials")
+
+
+def _well_behaved(cells: pd.DataFrame) -> pd.DataFrame:
+    return cells[cells["is_well_behaved"] & (cells["realizations"] >= cells["enough"])]
 
 
 def _share(cells: pd.DataFrame, part: str, whole: str) -> float:

@@ -73,8 +73,14 @@ class Mean(NamedTuple):
 
     @property
     def interval(self) -> tuple[float, float]:
-        """Student's, lengthened on the side of the long tail by the Cornish–Fisher term."""
-        t = _student(self.samples)
+        return self.interval_among(1)
+
+    def interval_among(self, tests: int) -> tuple[float, float]:
+        """Student's, lengthened on the side of the long tail by the Cornish–Fisher term.
+
+        So many intervals of this width all cover as often as a single one should.
+        """
+        t = _student(self.samples, tests)
         lean = self.skew * (2 * t * t + 1) / 6
         below, above = t + max(-lean, 0), t + max(lean, 0)
         return self.value - below * self.error, self.value + above * self.error
@@ -91,8 +97,8 @@ class Mean(NamedTuple):
 
 
 @lru_cache(maxsize=4096)
-def _student(samples: int) -> float:
-    return float(special.stdtrit(samples - 1, UPPER_TAIL))
+def _student(samples: int, tests: int) -> float:
+    return float(special.stdtrit(samples - 1, 1 - (1 - UPPER_TAIL) / tests))
 
 
 def share_interval(hits: float, count: float) -> tuple[float, float]:

@@ -14,6 +14,7 @@ from hpc_schelling.analysis.estimators.slopes import (
     log_slope,
 )
 from hpc_schelling.analysis.estimators.verdicts import (
+    THREE_ERRORS,
     Outcome,
     Verdict,
     all_of,
@@ -62,12 +63,9 @@ def fit_power_law(
         reason = f"{len(means)} usable size(s), and a fit needs {MIN_SIZES}"
         return PowerLaw(reason=reason, advice="needs other sizes")
     sizes, values = list(means), list(means.values())
-    # The bend is taken from end to end, but local slopes belong to the middles of their steps.
-    reach = math.log(sizes[-1] / sizes[0])
-    between_middles = (reach + math.log(sizes[-2] / sizes[1])) / 2
-    slopes = independent_slopes(sizes, values, margin=SLOPE_SPREAD * reach / between_middles)
+    slopes = independent_slopes(sizes, values)
     fit = _goodness(np.array(sizes, float), values, slopes)
-    exponent, is_power = slopes.exponent, _is_power(slopes)
+    exponent, is_power = slopes.exponent, _is_power(sizes, slopes)
     if fit.p_value < POOR_FIT:
         scatter = math.sqrt(fit.chi_squared / fit.degrees_of_freedom)
         exponent = exponent._replace(error=exponent.error * scatter)
@@ -103,17 +101,20 @@ def fit_power_law(
 
 
 def _may_be_level(exponent: Mean) -> bool:
-    low, high = exponent.interval
+    low, high = exponent.interval_among(THREE_ERRORS)
     return low <= LEVEL_SLOPE and high >= -LEVEL_SLOPE
 
 
-def _is_power(slopes: Slopes) -> Verdict:
+def _is_power(sizes: list[int], slopes: Slopes) -> Verdict:
     """A parabola cannot see a zigzag, so one stray local slope also says no."""
     low, high = slopes.exponent.interval
-    for local in slopes.local:
-        if within(local.slope, low - SLOPE_SPREAD, high + SLOPE_SPREAD).answer is False:
-            return Verdict(Outcome.NO)
-    return slopes.is_power
+    room = (low - SLOPE_SPREAD, high + SLOPE_SPREAD)
+    if any(within(local.slope, *room, THREE_ERRORS).answer is False for local in slopes.local):
+        return Verdict(Outcome.NO)
+    # The bend is taken from end to end, but local slopes belong to the middles of their steps.
+    reach = math.log(sizes[-1] / sizes[0])
+    margin = SLOPE_SPREAD * 2 * reach / (reach + math.log(sizes[-2] / sizes[1]))
+    return within(slopes.bend, -margin, margin, THREE_ERRORS)
 
 
 def _level_tail(sizes: list[int], means: list[Mean], slopes: Slopes) -> tuple[int, Verdict]:

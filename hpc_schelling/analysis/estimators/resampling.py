@@ -8,7 +8,8 @@ import numpy as np
 
 from hpc_schelling.averaging.means import UPPER_TAIL, Mean
 
-FEWEST_ROWS = 20
+FEWEST_ROWS = 30
+MISSED_ROWS = 3  # so many are expected, and none is seen, in 1 sample of 20
 FEWEST_DECIDING = 2.5  # rows on which the error rests, in effect
 MOST_GROUPS = 100  # more rows are left out in groups, which bounds the cost
 
@@ -36,7 +37,7 @@ def bootstrap(
     columns = zip(
         value.flat, *(each.reshape(len(each), -1).T for each in (values, without)), strict=True
     )
-    errors, lows, highs, doubts = zip(*(_judge(*column) for column in columns), strict=True)
+    errors, lows, highs, doubts = zip(*(_judge(*column, count) for column in columns), strict=True)
     doubt = next(filter(None, doubts), None)
     if count < FEWEST_ROWS:
         doubt = f"needs at least {FEWEST_ROWS} realizations"
@@ -45,12 +46,13 @@ def bootstrap(
 
 
 def _judge(
-    value: float, resampled: np.ndarray, without: np.ndarray
+    value: float, resampled: np.ndarray, without: np.ndarray, count: int
 ) -> tuple[float, float, float, str | None]:
     """The error, the interval, and any doubt of it.
 
     Percentiles alone are too narrow for a variance, and Student's interval alone misplaces a
     median. So the interval holds both, with the skew and the freedom from each row's pull.
+    Ratios of high moments also need room for a tail that the sample has missed.
     """
     finite = resampled[np.isfinite(resampled)]
     if not math.isfinite(value) or len(finite) < 2:
@@ -62,10 +64,11 @@ def _judge(
     if error <= 1e-13 * abs(value):
         return error, low, high, "every resample gives the same value, which bounds nothing"
     pulls, deciding, skew = without.mean() - without, float(len(without)), 0.0
+    room = MISSED_ROWS * math.sqrt(len(pulls) / count) * np.array([pulls.min(), pulls.max()])
     if np.abs(pulls).max() > 1e-9 * error:
         pulls /= np.linalg.norm(pulls)
         deciding, skew = 1 / float((pulls**4).sum()), float((pulls**3).sum())
     freedom = 2 / max(1 / deciding - 1 / len(pulls), 2 / len(pulls))
-    below, above = Mean(value, error, int(freedom) + 1, skew).interval
+    below, above = Mean(value, error, int(freedom) + 1, skew).interval + room
     doubt = "the error rests on one or two realizations: needs more"
     return error, min(low, below), max(high, above), doubt if deciding < FEWEST_DECIDING else None

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from hpc_schelling.averaging.means import Mean
 
 HOPELESS = 1000  # times the realizations
+THREE_ERRORS = 20  # as `tests`: for a verdict that noise alone would otherwise give too often
 
 
 class Outcome(StrEnum):
@@ -29,12 +30,15 @@ class Verdict(NamedTuple):
         return more_realizations(self.shortfall) if self.answer is None else None
 
 
-def within(estimate: Mean, low: float, high: float) -> Verdict:
+def within(estimate: Mean, low: float, high: float, tests: int = 1) -> Verdict:
     """Yes if the interval lies from `low` to `high`, no if it lies outside. Either may be infinite.
 
-    An interval that is not reliable decides nothing.
+    An interval that is not reliable decides nothing. Where any of several `tests` could say no,
+    that takes a wider interval.
     """
     verdict = interval_within(estimate.value, estimate.interval, low, high)
+    if tests > 1 and verdict.outcome is Outcome.NO:
+        verdict = interval_within(estimate.value, estimate.interval_among(tests), low, high)
     if estimate.reliable:
         return verdict
     needs = [need for need in (verdict.shortfall, estimate.shortfall) if not math.isnan(need)]

@@ -36,7 +36,14 @@ class _Relation(NamedTuple):
     def verdict(self) -> Verdict:
         if self.obstacle and self.differences:
             return Verdict()
-        return all_of([within(each, -self.margin, self.margin) for each in self.differences])
+        return all_of([self.verdict_on(each) for each in self.differences])
+
+    def verdict_on(self, difference: Mean) -> Verdict:
+        return within(difference, -self.margin, self.margin, len(self.differences))
+
+    def excess(self, difference: Mean) -> tuple[bool, float]:
+        """Greatest for the difference that settles the verdict."""
+        return self.verdict_on(difference).answer is False, max(map(abs, difference.interval))
 
 
 def expects_symmetry(model: Model) -> bool:
@@ -115,7 +122,7 @@ def _obstacle(*pair: Summary) -> str | None:
 
 def _columns(name: str, relation: _Relation) -> Row:
     verdict, differences = relation.verdict, relation.differences
-    worst = max(differences, key=lambda each: _excess(each, relation.margin), default=None)
+    worst = max(differences, key=relation.excess, default=None)
     shown = worst or Mean(0.0, 0.0, 0)
     low, high = worst.interval if worst else (0.0, 0.0)
     return {
@@ -130,12 +137,6 @@ def _columns(name: str, relation: _Relation) -> Row:
         f"{name}_margin": relation.margin,
         f"{name}_advice": verdict.advice and (relation.obstacle or verdict.advice),
     }
-
-
-def _excess(difference: Mean, margin: float) -> tuple[bool, float]:
-    """Greatest for the difference that settles the verdict."""
-    is_broken = within(difference, -margin, margin).answer is False
-    return is_broken, max(map(abs, difference.interval))
 
 
 def _ratio(value: float, error: float) -> float:

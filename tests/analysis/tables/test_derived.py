@@ -56,7 +56,7 @@ def test_it_is_seeded_keeps_shapes_and_survives_a_function_that_spoils_its_table
 @pytest.mark.parametrize(
     ("model", "size", "function", "why"),
     [
-        ("00000", 4, lambda t: t.energy.mean(), "at least 20"),
+        ("00000", 4, lambda t: t.energy.mean(), "at least 30"),
         ("00111", 16, lambda t: t.end_time.max(), "one or two"),
         ("00111", 16, lambda t: t.surviving.mean(), "same value"),
         ("00111", 16, lambda t: t.rho_u[t.surviving].mean(), "no finite value"),
