@@ -71,7 +71,7 @@ def fit_power_law(
         exponent = exponent._replace(error=exponent.error * scatter)
     first, is_level = _level_tail(sizes, values, slopes)
     is_settled = all_of([settled[size] for size in sizes[first:]])
-    is_plateau = all_of([is_level, is_settled]) if is_settled.answer is not False else Verdict()
+    is_plateau = is_level if is_settled.answer else Verdict(shortfall=is_settled.shortfall)
     fit.is_power, fit.is_plateau, fit.reliable = (
         is_power.answer,
         is_plateau.answer,
@@ -92,7 +92,7 @@ def fit_power_law(
         fit.advice = f"{is_plateau.advice}, or a higher cap"
     elif exponent.error > WIDEST_ERROR or (needs_settling and _may_be_level(exponent)):
         fit.reason = "too noisy to tell a power law from a plateau"
-        shortfall = max((exponent.error / WIDEST_ERROR) ** 2, is_plateau.shortfall)
+        shortfall = max((exponent.error / WIDEST_ERROR) ** 2, is_level.shortfall)
         fit.advice = more_realizations(shortfall)
     else:
         fit.exponent, fit.error, fit.amplitude = exponent.value, exponent.error, slopes.amplitude

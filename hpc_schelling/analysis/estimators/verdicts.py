@@ -82,4 +82,5 @@ def more_realizations(shortfall: float) -> str:
         return "needs more realizations"
     if shortfall > HOPELESS:
         return f"needs over {HOPELESS} times the realizations"
-    return f"needs about {max(float(f'{shortfall:.1g}'), 2):.0f} times the realizations"
+    unit = 10 ** math.floor(math.log10(max(shortfall, 1)))
+    return f"needs about {max(math.ceil(shortfall / unit) * unit, 2)} times the realizations"

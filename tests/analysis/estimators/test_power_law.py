@@ -32,7 +32,7 @@ def test_a_verdict_is_about_the_whole_interval(value, error, answer):
 
 def test_the_advice_would_decide_it():
     verdict = within(Mean(0.2, 1, 1000), -1, 1)
-    assert verdict.advice == "needs about 6 times the realizations"
+    assert verdict.advice == "needs about 7 times the realizations"
     assert within(Mean(0.2, 1 / np.sqrt(1.01 * verdict.shortfall), 6000), -1, 1).answer
 
 
