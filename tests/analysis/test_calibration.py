@@ -6,6 +6,8 @@ from calibration.tally import cells_of, kinds_of, markdown
 from hpc_schelling.averaging import populations
 from tests.analysis.support import analyzed
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def pools(tmp_path_factory):

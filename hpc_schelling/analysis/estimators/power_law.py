@@ -72,11 +72,8 @@ def fit_power_law(
     first, is_level = _level_tail(sizes, values, slopes)
     is_settled = all_of([settled[size] for size in sizes[first:]])
     is_plateau = is_level if is_settled.answer else Verdict(shortfall=is_settled.shortfall)
-    fit.is_power, fit.is_plateau, fit.reliable = (
-        is_power.answer,
-        is_plateau.answer,
-        exponent.reliable,
-    )
+    fit.is_power, fit.is_plateau = is_power.answer, is_plateau.answer
+    fit.reliable = exponent.reliable
     all_settled = not needs_settling or all_of(list(settled.values())).answer
 
     if is_plateau.answer:
