@@ -34,7 +34,7 @@ def trials(folder: Path, wanted: list[str]) -> Iterator[Trial]:
         elif name == "growth":
             yield from growth_trials(pools, SPLITS)
         elif name == "derived":
-            yield from derived_trials(pools, COSTLY_SPLITS) if folder.name == JOBS[0].stem else ()
+            yield from derived_trials(pools, COSTLY_SPLITS)
         else:
             yield from table_trials(name, pools, COSTLY_SPLITS if name in REREADING else SPLITS)
 

@@ -65,7 +65,7 @@ FUNCTIONS: dict[str, Callable[[pd.DataFrame], float]] = {
 
 def derived_trials(summaries: Sequence[Summary], splits: int) -> Iterator[Trial]:
     for count in DERIVED_COUNTS:
-        for pool in large_enough(summaries, count):
+        for pool in large_enough(summaries, max(DERIVED_COUNTS)):
             if not (function := FUNCTIONS.get(pool.ensemble.name)):
                 continue
             truth = function(realization_table(pool))

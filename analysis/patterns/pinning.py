@@ -30,9 +30,10 @@ import pandas as pd
 import treatments
 
 from hpc_schelling import simulate
+from hpc_schelling.analysis.estimators.slopes import fit_weights
 from hpc_schelling.analysis.estimators.spatial import domain_length, nearby_correlations
 from hpc_schelling.analysis.estimators.verdicts import Outcome, within
-from hpc_schelling.averaging.means import Mean, slope_weights
+from hpc_schelling.averaging.means import Mean
 from hpc_schelling.model.clock import TIME_GRID
 
 IS_STAGGERED = {"01011": False, "11010": True}
@@ -92,7 +93,7 @@ def late_slopes(rows: pd.DataFrame) -> pd.DataFrame:
     late = rows[rows.time >= LATE * rows.time.max()]
     logs = np.log(late.pivot(index=["lattice", "arm"], columns="time", values="length"))
     log_time = np.log(logs.columns.to_numpy(float))
-    return (logs @ slope_weights(log_time, np.ones(len(log_time)))).unstack()
+    return (logs @ fit_weights(np.asarray(log_time), np.ones(len(log_time)), 1)[1]).unstack()
 
 
 def findings(data: pd.DataFrame) -> pd.DataFrame:

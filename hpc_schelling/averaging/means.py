@@ -125,9 +125,3 @@ def holm(p_values: np.ndarray) -> np.ndarray:
     adjusted = np.full(flat.shape, np.nan)
     adjusted[order] = np.maximum.accumulate(flat[order] * np.arange(len(order), 0, -1))
     return np.minimum(adjusted, 1).reshape(p_values.shape)
-
-
-def slope_weights(x: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """The least-squares slope of y against x is the sum of these times y, along the last axis."""
-    centered = x - (weights * x).sum(-1, keepdims=True) / weights.sum(-1, keepdims=True)
-    return weights * centered / (weights * centered**2).sum(-1, keepdims=True)
