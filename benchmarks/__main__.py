@@ -2,10 +2,11 @@
 
 import sys
 
-from benchmarks import films, kernel, overheads, ranks, reading, scan
+from benchmarks import films, kernel, overheads, ranks, reading, release, scan
 
 BENCHMARKS = {
     "kernel": kernel.against_c,
+    "release": release.against_release,
     "sizes": kernel.against_size,
     "memory": overheads.memory,
     "film-memory": overheads.film_memory,

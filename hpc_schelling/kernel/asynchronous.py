@@ -1,130 +1,39 @@
 """The paper's dynamics: one unsatisfied agent of each color, picked uniformly, change places.
 
-Both are found by rejection. Candidates come from the whole lattice while unsatisfied agents are
-common, and from the pools otherwise. A fixed number is examined without a branch, and the last hit
-of each color is kept. When to stop depends only on which candidates were hits, so the two picks
-are exactly uniform and independent.
+A plan draws a block of random words and decides how to use them. Bursts of steps then use them up.
 """
 
 from typing import Any, NamedTuple
 
+import numba
 import numpy as np
 
-from hpc_schelling.kernel import cells, pools
+from hpc_schelling.kernel import bands, bursts, pools
 from hpc_schelling.kernel.board import (
     Board,
     Progress,
-    counts_after,
     make_board,
     rarer_unsatisfied,
-    swap,
     touch_around,
 )
 from hpc_schelling.kernel.epochs import end_epoch, enter_epoch, leave
-from hpc_schelling.kernel.generator import BLOCK, is_surplus, refill, scale_block
-from hpc_schelling.kernel.primitives import choose, inlined, prefetch, rarely
+from hpc_schelling.kernel.generator import BLOCK, refill, scale_block
+from hpc_schelling.kernel.primitives import inlined, jitted
 from hpc_schelling.kernel.sampling import must_return, next_sample_time, sample_through
-
-GROUP = 4  # candidates examined between two branches
-PREFETCH_DISTANCE = 32  # words
-BUFFER = BLOCK + 2 * PREFETCH_DISTANCE  # prefetching reads zeros past the block
-MISSED = -1
 
 
 class Tuning(NamedTuple):
-    """Any values give the exact dynamics, but each gives other trajectories."""
+    """Any values give the exact dynamics, but the first five change the trajectories."""
 
     lattice_from: float = 0.17  # hit rate from which an epoch draws from the whole lattice
     lattice_until: float = 0.12  # and below which it changes to the pools
     purge_below: float = 0.3  # hit rate of a pool
     effort: float = 2.7  # roughly the hits to expect of the rarer color in each step
     words_per_plan: int = BLOCK
-    prefetch_from: int = 2**18  # sites
-
-
-@inlined
-def _examine_lattice(board: Board, cursor: int, blue: int, red: int, far: bool) -> tuple[int, int]:
-    for k in range(GROUP):
-        site = board.words[cursor + k]
-        cell = board.cells[site]
-        # Read as signed and as unsigned, one comparison serves both colors.
-        blue = choose(np.int8(cell) < np.int8(cells.UNSATISFIED_RED - 256), site, blue)
-        red = choose(cell >= cells.UNSATISFIED_RED, site, red)
-    if far:
-        for k in range(GROUP):
-            prefetch(board.cells, board.words[cursor + k + PREFETCH_DISTANCE])
-    return blue, red
-
-
-@inlined
-def _examine_pool(board: Board, cursor: int, start: int, count: int, hit: int, far: bool) -> int:
-    """A hit is kept as word × count, whose upper half is the slot."""
-    for k in range(GROUP // 2):
-        product = board.words[cursor + k] * count
-        cell = board.cells[board.pool[start + (product >> 32)]]
-        hit = choose(cell >= cells.UNSATISFIED, product, hit)
-    if far:
-        for k in range(GROUP // 2):
-            ahead = cursor + k + PREFETCH_DISTANCE
-            prefetch(board.pool, start + (board.words[ahead + PREFETCH_DISTANCE] * count >> 32))
-            site = board.pool[start + (board.words[ahead] * count >> 32)]
-            for row in (-1, 0, 1):
-                prefetch(board.cells, site + row * board.size)
-    return hit
-
-
-@inlined
-def _burst(board: Board, pooled: bool, far: bool) -> None:
-    """Step until the epoch ends, a sample is due, or the plan's words are used up."""
-    tally = board.tally
-    end, limit, candidates = tally.epoch_end, tally.limit, tally.candidates
-    unsatisfied, reds, energy = tally.unsatisfied, tally.unsatisfied_reds, tally.energy
-    time, integral, due = tally.epoch_time, tally.epoch_energy_integral, next_sample_time(board)
-    left, cursor, red_start = end - tally.steps, tally.cursor, pools.red_start(board)
-    # An untouched agent is never pooled, so no step can disturb one without this flag.
-    watched = cells.NEEDS_POOL if tally.untouched else 0
-    while left and cursor < limit:
-        blue = red = MISSED
-        first, enough = cursor, cursor + candidates
-        while True:
-            if pooled:
-                blue = _examine_pool(board, cursor, 0, tally.pooled_blues, blue, far)
-                red = _examine_pool(
-                    board, cursor + GROUP // 2, red_start, tally.pooled_reds, red, far
-                )
-            else:
-                blue, red = _examine_lattice(board, cursor, blue, red, far)
-            cursor += GROUP
-            if cursor >= enough and (blue | red >= 0 or cursor == BLOCK):
-                break
-        if rarely(blue | red < 0):
-            break
-        lifetime = 1.0 / unsatisfied
-        if rarely(time + lifetime > due):
-            cursor = first  # the same picks are made after the sample
-            break
-        if pooled:
-            if is_surplus(blue, tally.pooled_blues) or is_surplus(red, tally.pooled_reds):
-                continue
-            blue_slot, red_slot = blue >> 32, red_start + (red >> 32)
-            blue, red = board.pool[blue_slot], board.pool[red_slot]
-            board.pool[blue_slot], board.pool[red_slot] = red, blue
-
-        left -= 1
-        time += lifetime
-        integral += energy * lifetime
-        change = swap(board, blue, red)
-        unsatisfied, reds, energy = counts_after(change, unsatisfied, reds, energy)
-        if pooled and rarely(change & cells.NEEDS_POOL != 0):
-            pools.admit_around(board, blue)
-            pools.admit_around(board, red)
-        if rarely(change & watched != 0):
-            tally.last_blue, tally.last_red = blue, red
-            break
-
-    tally.unsatisfied, tally.unsatisfied_reds, tally.energy = unsatisfied, reds, energy
-    tally.epoch_time, tally.epoch_energy_integral = time, integral
-    tally.steps, tally.cursor = end - left, cursor
+    # The rest choose only how the same steps are made.
+    prefetch_from: int = 2**19  # sites
+    bands_from: int = 2**23
+    growing_from: int = 12  # agents admitted during the last plan
 
 
 @inlined
@@ -145,7 +54,7 @@ def _tend_pools(board: Board, tuning: Tuning) -> float:
     return (before + 1) / 2  # they will go stale again
 
 
-@inlined
+@jitted
 def _plan(board: Board, tuning: Tuning) -> None:
     """Draw a block of words, and decide where its candidates come from and how many a step."""
     tally = board.tally
@@ -153,36 +62,74 @@ def _plan(board: Board, tuning: Tuning) -> None:
     draws = board.sites / rarer_unsatisfied(tally)
     threshold = tuning.lattice_until if tally.limit else tuning.lattice_from
     if not tally.is_pooled and draws * threshold > 1:
+        if tally.is_banded:
+            bands.unpack(board)
         pools.fill(board)
-        tally.is_pooled = True
+        tally.is_pooled, tally.is_banded = True, False
     if tally.is_pooled:
+        admitted = tally.pooled_blues + tally.pooled_reds - tally.pooled_at_plan
+        tally.is_growing = admitted >= tuning.growing_from
         draws = _tend_pools(board, tuning)
+        tally.pooled_at_plan = tally.pooled_blues + tally.pooled_reds
     else:
         scale_block(board.words, board.sites)  # a surplus word points at the padding
+        if not tally.is_banded and board.sites >= max(tuning.bands_from, bands.SMALLEST**2):
+            bands.pack(board)
+            tally.is_banded = True
+        if tally.is_banded:
+            bands.locate_block(board)
     # A fit to the cheapest number. A pool's candidates serve one color only.
     tally.candidates = min(int(tuning.effort * (draws - 0.55)) * (1 + tally.is_pooled), BLOCK // 2)
     tally.cursor, tally.limit = 0, min(tuning.words_per_plan, BLOCK - tally.candidates)
 
 
-@inlined
-def _run_epoch(board: Board, tuning: Tuning) -> None:
+@numba.njit(inline="always")
+def _burst(board: Board, tuning: Tuning) -> None:
     tally, far = board.tally, board.sites >= tuning.prefetch_from
+    # Four neighbors are quicker one by one, unless a branch on admitting them is a coin toss.
+    has_many_neighbors = len(board.neighborhood) > 4
+    if tally.is_pooled:
+        if far and tally.is_growing:
+            bursts.on_growing_pools(board)
+        elif far:
+            bursts.on_far_pools(board)
+        elif has_many_neighbors or tally.is_growing:
+            bursts.on_pools_wide(board)
+        else:
+            bursts.on_pools(board)
+    elif tally.is_banded:
+        bursts.on_bands(board)
+    elif far:
+        bursts.on_far_lattice(board)
+    elif has_many_neighbors:
+        bursts.on_lattice_wide(board)
+    else:
+        bursts.on_lattice(board)
+
+
+@numba.njit(inline="always")  # which spares the compiler a second pass over all that it calls
+def _run_epoch(board: Board, tuning: Tuning) -> None:
+    tally = board.tally
     while tally.steps < tally.epoch_end and rarer_unsatisfied(tally):
         if tally.cursor >= tally.limit:
             _plan(board, tuning)
-        sample_through(board, 1.0 / tally.unsatisfied)
-        if must_return(board):
-            return
-        # Constant flags give each case a loop of its own, free of the others' registers.
-        if tally.is_pooled and far:
-            _burst(board, True, True)
-        elif tally.is_pooled:
-            _burst(board, True, False)
-        else:
-            _burst(board, False, far)
+        lifetime = 1.0 / tally.unsatisfied
+        if tally.epoch_time + lifetime > next_sample_time(board):
+            if tally.is_banded:
+                bands.unpack(board)
+            sample_through(board, lifetime)
+            if must_return(board):
+                return
+        _burst(board, tuning)
         if tally.untouched:
-            touch_around(board, tally.last_blue)
-            touch_around(board, tally.last_red)
+            for site in (tally.last_blue, tally.last_red):
+                if tally.is_banded:
+                    bands.touch_around(board, site)
+                else:
+                    touch_around(board, site)
+    if tally.is_banded:
+        bands.unpack(board)
+        tally.is_banded = False
     end_epoch(board)
 
 

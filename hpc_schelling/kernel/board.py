@@ -12,6 +12,7 @@ from hpc_schelling.kernel.primitives import (
     Pointer,
     Record,
     choose,
+    field,
     inlined,
     jitted,
     operation,
@@ -21,39 +22,7 @@ from hpc_schelling.kernel.primitives import (
 )
 from hpc_schelling.model.rules import NEIGHBORHOODS
 
-TALLY = np.dtype(
-    [
-        ("steps", "i8"),
-        ("unsatisfied", "i8"),
-        ("unsatisfied_reds", "i8"),
-        ("energy", "i8"),
-        ("untouched", "i8"),  # agents satisfied ever since the start; 0 if not tracked
-        ("last_blue", "i8"),  # the sites of the last swap that may have touched one
-        ("last_red", "i8"),
-        ("samples", "i8"),
-        ("frames", "i8"),  # the kernel returns once it has more samples than this
-        ("until", "f8"),
-        ("reached_until", "?"),
-        ("is_tracked", "?"),
-        ("restart_steps", "i8"),
-        ("restart_samples", "i8"),
-        ("epoch_end", "i8"),  # in steps; 0 between epochs
-        # Sums restart in every epoch, so that small terms are never added to a large total.
-        ("epoch_time", "f8"),
-        ("epoch_energy_integral", "f8"),
-        ("time", "f8"),
-        ("energy_integral", "f8"),
-        ("cursor", "i8"),  # the next unused random word
-        ("limit", "i8"),  # the word at which to plan anew; 0 before an epoch's first plan
-        ("candidates", "i8"),  # the fewest words to examine in a step
-        ("is_pooled", "?"),
-        ("blues", "i8"),
-        ("pooled_blues", "i8"),
-        ("pooled_reds", "i8"),
-    ],
-    align=True,
-)
-
+LOOKAHEAD = 64  # words past a block that prefetching reads, as zeros
 
 # What each entry point returns: the steps made so far, and whether the lattice is frozen.
 Progress = tuple[int, bool]
@@ -62,13 +31,11 @@ Progress = tuple[int, bool]
 class Arrays(NamedTuple):
     """The memory of one realization, owned by Python."""
 
-    tally: np.ndarray
-    cells: np.ndarray
+    tally: np.ndarray  # one `memory.TALLY`, which the cells follow
     untouched: np.ndarray
-    table: np.ndarray
     pool: np.ndarray
+    bands: np.ndarray
     generator: np.ndarray
-    words: np.ndarray
     grid: np.ndarray
     samples: np.ndarray
     restart: np.ndarray
@@ -79,11 +46,15 @@ class Board(NamedTuple):
 
     tally: Record
     cells: Pointer
-    untouched: Pointer
     table: Pointer
-    pool: Pointer
-    generator: Pointer
+    verdicts: Pointer
+    subsets: Pointer
     words: Pointer
+    places: Pointer
+    untouched: Pointer
+    pool: Pointer
+    bands: Pointer
+    generator: Pointer
     grid: Pointer
     samples: Pointer
     restart: Pointer
@@ -92,17 +63,25 @@ class Board(NamedTuple):
     neighborhood: tuple[int, ...]  # as long as the neighborhood, which makes that part of the type
 
 
+_FIRST_OUTSIDE_TALLY = Board._fields.index("untouched")
+
+
 @numba.njit(inline="always")  # a real call would return a copy of the tally
+def _around(tally: Record, outside: tuple[Any, ...]) -> Board:
+    first = tally, field(tally, "cells")
+    tables = field(tally, "table"), field(tally, "verdicts"), field(tally, "subsets")
+    words = field(tally, "words"), field(tally, "places")
+    return Board(*(first + tables + words + outside))
+
+
+@numba.njit(inline="always")
 def make_board(memory: tuple[np.ndarray, ...], size: int, neighborhood: tuple[int, ...]) -> Board:
-    tally, sites, untouched, table, pool, generator, words, grid, samples, restart = memory
-    return Board(
-        record_at(pointer(tally), 0),
-        pointer(sites),
+    tally, untouched, pool, bands, generator, grid, samples, restart = memory
+    outside = (
         pointer(untouched),
-        pointer(table),
         pointer(pool),
+        pointer(bands),
         pointer(generator),
-        pointer(words),
         pointer(grid),
         pointer(samples),
         pointer(restart),
@@ -110,12 +89,24 @@ def make_board(memory: tuple[np.ndarray, ...], size: int, neighborhood: tuple[in
         size * size,
         neighborhood,
     )
+    return _around(record_at(pointer(tally), 0), outside)
+
+
+@numba.njit(inline="always")
+def regrouped(board: Board) -> Board:
+    """The same again, so that the optimizer sees which pointers lie at fixed offsets."""
+    return _around(board.tally, board[_FIRST_OUTSIDE_TALLY:])
+
+
+def offsets_of(neighborhood: Any) -> tuple[tuple[int, int], ...]:
+    """From the numba type of `Board.neighborhood`."""
+    return next(each for each in NEIGHBORHOODS.values() if len(each) == neighborhood.count)
 
 
 @operation
 def _combine(typing: Any, neighborhood: Any, rows: Any, columns: Any) -> Any:
     """rows[1 + dy] + columns[1 + dx] for each of the neighborhood's offsets, unrolled."""
-    (offsets,) = (each for each in NEIGHBORHOODS.values() if len(each) == neighborhood.count)
+    offsets = offsets_of(neighborhood)
     result = types.UniTuple(types.int64, len(offsets))
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -140,7 +131,7 @@ def inner_neighbors(board: Board, site: int) -> tuple[int, ...]:
 def wrapped_neighbors(board: Board, site: int) -> tuple[int, ...]:
     """Of any site."""
     size, sites = board.size, board.sites
-    column = np.uint32(site) % np.uint32(size)
+    column = np.int64(np.uint32(site) % np.uint32(size))
     left = choose(column == 0, size - 1, -1)
     right = choose(column == size - 1, 1 - size, 1)
     above = site + choose(site < size, sites - size, -size)
@@ -153,6 +144,14 @@ def neighbors(board: Board, site: int) -> tuple[int, ...]:
     if rarely(board.cells[site] & cells.ON_EDGE != 0):
         return wrapped_neighbors(board, site)
     return inner_neighbors(board, site)
+
+
+@jitted
+def mark_edge(board: Board) -> None:
+    size = board.size
+    for k in range(size):
+        for site in (k, board.sites - size + k, k * size, k * size + size - 1):
+            board.cells[site] |= cells.ON_EDGE
 
 
 @operation
@@ -216,10 +215,15 @@ def progress(tally: Record) -> Progress:
     return tally.steps, rarer_unsatisfied(tally) == 0
 
 
+@inlined
+def touch(board: Board, site: int, cell: int) -> None:
+    """Call once a whole step is made: half-way through, an agent may only seem unsatisfied."""
+    if board.untouched[site] and cell & cells.UNSATISFIED:
+        board.untouched[site] = 0
+        board.tally.untouched -= 1
+
+
 @jitted
 def touch_around(board: Board, site: int) -> None:
-    """Call once a whole step is made: half-way through, an agent may only seem unsatisfied."""
     for neighbor in neighbors(board, site):
-        if board.untouched[neighbor] and board.cells[neighbor] & cells.UNSATISFIED:
-            board.untouched[neighbor] = 0
-            board.tally.untouched -= 1
+        touch(board, neighbor, board.cells[neighbor])

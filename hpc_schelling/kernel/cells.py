@@ -22,6 +22,8 @@ PADDING = RED_NEIGHBORS  # past the last site: satisfied, and like no agent
 # Sections of the table: a neighbor turns blue, a neighbor turns red, the site itself flips, and
 # nothing changes but that the UNSATISFIED bit is brought up to date.
 LOSE_RED, GAIN_RED, FLIP, CLASSIFY = 0, 256, 512, 768
+BARE = 1024  # added to the first three, for a cell that is given as its color and count alone
+TABLE_ENTRIES = BARE + CLASSIFY
 
 # Fields of a sum of entries. The low 16 bits take the carries of the cells' bytes.
 NEEDS_POOL = 0xFF << 16  # counts agents left unsatisfied outside the pools
@@ -31,7 +33,7 @@ FLIP_BIAS = 32  # added by each flip to the two inner signed fields, so that the
 
 @cache
 def transition_table(model: Model) -> np.ndarray:
-    table = np.zeros(CLASSIFY + 256, np.int64)
+    table = np.zeros(TABLE_ENTRIES, np.int64)
     for cell in range(256):
         color, reds = cell >> COLOR_SHIFT & 1, cell & RED_NEIGHBORS
         if reds > model.neighbors:
@@ -44,7 +46,15 @@ def transition_table(model: Model) -> np.ndarray:
         table[FLIP + cell] = _entry(model, cell, 1 - color, reds) + (
             (energy + FLIP_BIAS << ENERGY_SHIFT) + (FLIP_BIAS << REDS_SHIFT)
         )
+    whole = table[CLASSIFY:BARE] & 0xFF
+    table[BARE:] = table[:CLASSIFY].reshape(-1, 256)[:, whole].ravel()
     return table
+
+
+def unsatisfied_by_reds(model: Model) -> np.ndarray:
+    """True at [color, red neighbors] where such an agent is unsatisfied."""
+    table = transition_table(model)[CLASSIFY:BARE] & UNSATISFIED != 0
+    return np.array([table[color << COLOR_SHIFT :][: RED_NEIGHBORS + 1] for color in (BLUE, RED)])
 
 
 def _like(model: Model, color: int, reds: int) -> int:

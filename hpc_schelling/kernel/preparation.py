@@ -3,7 +3,7 @@
 import numpy as np
 
 from hpc_schelling.kernel import cells
-from hpc_schelling.kernel.board import Board, Progress, make_board, neighbors, progress
+from hpc_schelling.kernel.board import Board, Progress, make_board, mark_edge, neighbors, progress
 from hpc_schelling.kernel.generator import BLOCK, below, warm_up
 from hpc_schelling.kernel.primitives import choose, jitted
 from hpc_schelling.kernel.sampling import count_cells, sample_between_epochs, write_sample
@@ -21,14 +21,6 @@ def _flip_at_random(board: Board, to_red: int, to_blue: int) -> None:
         board.cells[site] ^= cells.IS_RED * flips
         reds, to_blue = reds - is_red, to_blue - (is_red & flips)
         blues, to_red = blues - (not is_red), to_red - ((not is_red) & flips)
-
-
-@jitted
-def _mark_edge(board: Board) -> None:
-    size = board.size
-    for k in range(size):
-        for site in (k, board.sites - size + k, k * size, k * size + size - 1):
-            board.cells[site] |= cells.ON_EDGE
 
 
 @jitted
@@ -63,7 +55,7 @@ def prepare(
     if is_new:
         warm_up(board.generator, board.words)
         _flip_at_random(board, to_red, to_blue)
-    _mark_edge(board)
+    mark_edge(board)
     _classify(board)
     if board.tally.is_tracked:
         for site in range(board.sites):

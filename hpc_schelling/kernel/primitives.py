@@ -18,6 +18,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Python's error model would test every divisor for zero. There is no fastmath: sums must round
 # alike on every machine.
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "nogil": True}
+_WORD = ir.IntType(32)
 _INNER = {**OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
@@ -32,6 +33,12 @@ def inlined(function: Function) -> Function:
 
 def operation(typer: Callable[..., Any]) -> Callable[..., Any]:
     return intrinsic(typer)
+
+
+def call_llvm(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
+    kind = ir.FunctionType(result, [argument.type for argument in arguments])
+    function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}")
+    return builder.call(function, arguments)
 
 
 @operation
@@ -50,6 +57,33 @@ def as_uint64(typing: Any, base: Any) -> Any:
         return builder.bitcast(arguments[0], ir.IntType(64).as_pointer())
 
     return types.CPointer(types.uint64)(base), generate
+
+
+@operation
+def field(typing: Any, record: Any, name: Any) -> Any:
+    """A pointer to the elements of a record's array."""
+    if not isinstance(name, types.StringLiteral):
+        return None
+    result = types.CPointer(record.typeof(name.literal_value).dtype)
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        offset = record.offset(name.literal_value)
+        return cgutils.get_record_member(
+            builder, arguments[0], offset, context.get_data_type(result.dtype)
+        )
+
+    return result(record, name), generate
+
+
+@operation
+def words_at(typing: Any, base: Any, index: Any) -> Any:
+    """The 64 bits that begin at `base[index]`."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        address = builder.gep(arguments[0], [arguments[1]])
+        return builder.load(builder.bitcast(address, ir.IntType(64).as_pointer()), align=1)
+
+    return types.int64(base, types.int64), generate
 
 
 @operation
@@ -78,23 +112,43 @@ def rarely(typing: Any, condition: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         bit = ir.IntType(1)
-        kind = ir.FunctionType(bit, [bit, bit])
-        expect = cgutils.get_or_insert_function(builder.module, kind, "llvm.expect.i1")
-        return builder.call(expect, [arguments[0], bit(0)])
+        return call_llvm(builder, "expect.i1", bit, arguments[0], bit(0))
 
     return types.boolean(types.boolean), generate
+
+
+@inlined
+def usually(condition: bool) -> bool:
+    return not rarely(not condition)
 
 
 @operation
 def prefetch(typing: Any, base: Any, index: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        word = ir.IntType(32)
         address = builder.bitcast(builder.gep(arguments[0], [arguments[1]]), cgutils.voidptr_t)
-        kind = ir.FunctionType(ir.VoidType(), [address.type, word, word, word])
-        fetch = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        builder.call(fetch, [address, word(0), word(3), word(1)])  # read, keep close, data
+        hints = _WORD(0), _WORD(3), _WORD(1)  # read, keep close, data
+        call_llvm(builder, "prefetch.p0", ir.VoidType(), address, *hints)
 
     return types.void(base, types.int64), generate
+
+
+def _repeated(builder: Any, scalar: Any, vector: Any) -> Any:
+    first = builder.insert_element(vector(None), builder.trunc(scalar, vector.element), _WORD(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(_WORD, vector.count)(None))
+
+
+@operation
+def store_row(typing: Any, base: Any, start: Any, rows: Any, row: Any, add: Any, lanes: Any) -> Any:
+    """`base[start : start + n] = rows[row] + add` as one vector of words, for n = `len(lanes)`."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        vector = ir.VectorType(_WORD, lanes.count)
+        source = builder.gep(builder.bitcast(arguments[2], vector.as_pointer()), [arguments[3]])
+        target = builder.bitcast(builder.gep(arguments[0], [arguments[1]]), vector.as_pointer())
+        sums = builder.add(builder.load(source, align=4), _repeated(builder, arguments[4], vector))
+        builder.store(sums, target, align=4)
+
+    return types.void(base, types.int64, rows, types.int64, types.int64, lanes), generate
 
 
 SPAN = 64  # bytes that `matches` reads
@@ -106,18 +160,25 @@ def matches(typing: Any, base: Any, start: Any, mask: Any, value: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         vector = ir.VectorType(ir.IntType(8), SPAN)
-
-        def repeated(scalar: Any) -> Any:
-            byte = builder.trunc(scalar, vector.element)
-            first = builder.insert_element(vector(None), byte, ir.IntType(32)(0))
-            return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), SPAN)(None))
-
         address = builder.bitcast(builder.gep(arguments[0], [arguments[1]]), vector.as_pointer())
-        masked = builder.and_(builder.load(address, align=1), repeated(arguments[2]))
-        equal = builder.icmp_unsigned("==", masked, repeated(arguments[3]))
+        masked = builder.and_(
+            builder.load(address, align=1), _repeated(builder, arguments[2], vector)
+        )
+        equal = builder.icmp_unsigned("==", masked, _repeated(builder, arguments[3], vector))
         return builder.bitcast(equal, ir.IntType(SPAN))
 
     return types.int64(base, types.int64, types.int64, types.int64), generate
+
+
+@operation
+def bit_of(typing: Any, word: Any, index: Any) -> Any:
+    """Shifts in the word's own width, not numba's 64 bits, which keeps vector lanes narrow."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        shifted = builder.lshr(arguments[0], builder.trunc(arguments[1], arguments[0].type))
+        return builder.and_(builder.trunc(shifted, ir.IntType(8)), ir.IntType(8)(1))
+
+    return types.uint8(word, types.int64), generate
 
 
 @operation

@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 
 from hpc_schelling.kernel import asynchronous, cells, synchronous
-from hpc_schelling.kernel.asynchronous import BUFFER, Tuning
-from hpc_schelling.kernel.board import TALLY, Arrays, Progress
+from hpc_schelling.kernel.asynchronous import Tuning
+from hpc_schelling.kernel.bands import band_words
+from hpc_schelling.kernel.board import Arrays, Progress
 from hpc_schelling.kernel.cache import compile_cached
 from hpc_schelling.kernel.generator import seeded_state, state_from
+from hpc_schelling.kernel.memory import allocate
 from hpc_schelling.kernel.pools import SCRATCH_ENTRIES
 from hpc_schelling.kernel.preparation import prepare
 from hpc_schelling.kernel.primitives import SPAN
@@ -24,7 +26,6 @@ from hpc_schelling.model.start import RANDOM, Start, pack, unpack
 OnFrame = Callable[[int, bytes], None]
 
 _DEFAULT_TUNING = Tuning()
-_PADDING = np.full(SPAN, cells.PADDING, np.uint8)
 _PACKED_AT_ONCE = 2**18  # sites; the whole lattice would need a copy of itself
 _compiled: dict[tuple[Callable[..., Progress], int], Any] = {}
 
@@ -39,22 +40,21 @@ class Realization:
         self._model, self._size = model, len(lattice)
         self._stream_version = STREAM_VERSION
         self._frames, is_tracked = 0, bool(untouched.size)
+        tally, self._cells = allocate(model, lattice)
+        # Pages that a run never touches, as those of the bands on a small lattice, cost nothing.
         self._arrays = Arrays(
-            tally=np.zeros(1, TALLY),
-            cells=np.concatenate((lattice.ravel(), _PADDING)),
+            tally=tally,
             untouched=np.concatenate((untouched, np.zeros(SPAN, np.uint8))),
-            table=cells.transition_table(model),
-            pool=np.empty(lattice.size + SCRATCH_ENTRIES, np.uint32),
+            pool=np.empty(lattice.size + 2 * SCRATCH_ENTRIES, np.uint32),
+            bands=np.empty(band_words(self._size), np.uint16),
             generator=generator,
-            words=np.zeros(BUFFER, np.uint32),
             grid=TIME_GRID,
             samples=np.empty(len(TIME_GRID), sample_type(model.neighbors)),
             restart=np.empty(restart_words(lattice.size, is_tracked), np.uint64),
         )
-        self._tally = self._arrays.tally[0]
-        self._cells = self._arrays.cells[: lattice.size]
         self._untouched = self._arrays.untouched[: untouched.size]
-        self._tally["is_tracked"], self._tally["until"] = is_tracked, math.inf
+        self._tally = tally[0]
+        self._tally["is_tracked"] = is_tracked
 
     @classmethod
     def begin(

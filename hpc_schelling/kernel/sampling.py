@@ -19,8 +19,13 @@ def write_sample(board: Board, wait: float) -> None:
     tally = board.tally
     sample, z = record_at(board.samples, tally.samples), len(board.neighborhood)
     for like in range(z + 1):
-        sample.census[0, like] = count_cells(board, IS_RED | RED_NEIGHBORS, z - like)
-        sample.census[1, like] = count_cells(board, IS_RED | RED_NEIGHBORS, IS_RED | like)
+        sample.census[0, like] = sample.census[1, like] = 0
+    for first in range(0, board.sites, SPAN):
+        for like in range(z + 1):
+            blues = matches(board.cells, first, IS_RED | RED_NEIGHBORS, z - like)
+            reds = matches(board.cells, first, IS_RED | RED_NEIGHBORS, IS_RED | like)
+            sample.census[0, like] += count_bits(blues)
+            sample.census[1, like] += count_bits(reds)
     sample.untouched = tally.untouched
     # Each swap has added N_u × 1/N_u to the first integral.
     sample.unsatisfied_integral = tally.steps + tally.unsatisfied * wait

@@ -68,7 +68,8 @@ def _step(board: Board) -> None:
     if needs & NEEDS_POOL:
         for k in range(pairs):
             for site in (pool[k], pool[red_start + k]):
-                pools.admit_around(board, site)
+                sizes = pools.admit_around(board, site, tally.pooled_blues, tally.pooled_reds)
+                tally.pooled_blues, tally.pooled_reds = sizes
                 if tally.untouched:
                     touch_around(board, site)
 

@@ -62,11 +62,11 @@ GROUPS = {
 }
 
 
-def digest(group):
+def digest(group, **form):
     found = hashlib.sha256()
     for run in GROUPS[group]:
         realization = Realization.begin(run.model(), run.size, run.start, group, run.tracked)
-        realization.advance(run.steps, PATHS[run.path])
+        realization.advance(run.steps, PATHS[run.path]._replace(**form))
         state = realization.state()
         found.update(repr((state.steps, state.time, state.frozen)).encode())
         found.update(state.samples.tobytes() + state.generator + state.lattice + state.untouched)

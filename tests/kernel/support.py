@@ -9,10 +9,13 @@ from hypothesis import strategies as st
 from hpc_schelling.kernel.realization import Realization
 from hpc_schelling.model.rules import NEIGHBORHOODS, UPDATES, Model
 from hpc_schelling.model.start import Start, unpack
-from tests.kernel.paths import PATHS
+from tests.kernel.paths import FORMS, PATHS
 
 quick = settings(max_examples=150, deadline=None, derandomize=True, database=None)
-sizes, seeds, tunings = st.integers(3, 23), st.integers(0, 99), st.sampled_from([*PATHS.values()])
+sizes, seeds = st.integers(3, 27), st.integers(0, 99)
+tunings = st.sampled_from(
+    [path._replace(**form) for path in PATHS.values() for form in ({}, *FORMS.values())]
+)
 
 
 @st.composite

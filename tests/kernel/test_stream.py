@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from hpc_schelling.kernel.state import STREAM_VERSION
+from tests.kernel.paths import FORMS
 from tests.kernel.stream import GROUPS, digest
 
 RELEASED = json.loads((Path(__file__).parent / f"stream-{STREAM_VERSION}.json").read_text())
@@ -17,6 +18,13 @@ RELEASED = json.loads((Path(__file__).parent / f"stream-{STREAM_VERSION}.json").
 @pytest.mark.parametrize("group", GROUPS)
 def test_every_path_gives_the_released_bits(group):
     assert digest(group) == RELEASED[group]
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_every_form_of_the_loop_gives_them(form):
+    for group, runs in GROUPS.items():
+        if max(run.size for run in runs) < 100:
+            assert digest(group, **FORMS[form]) == RELEASED[group], group
 
 
 @pytest.mark.slow
