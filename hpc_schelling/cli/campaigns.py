@@ -50,11 +50,13 @@ def run(arguments: argparse.Namespace) -> int:
         arguments.checkpoint_every, arguments.walltime, arguments.schedule, arguments.writer
     )
     job, folder = arguments.job, arguments.output
-    if arguments.ranks:
-        finished = run_on_ranks(arguments.ranks, load_job(job), folder, settings, stopper)
-    else:
-        finished = run_campaign(lambda: load_job(job), folder, settings, stopper, job)
-    stopper.ignore()
+    try:
+        if arguments.ranks:
+            finished = run_on_ranks(arguments.ranks, load_job(job), folder, settings, stopper)
+        else:
+            finished = run_campaign(lambda: load_job(job), folder, settings, stopper, job)
+    finally:
+        stopper.ignore()
     return 0 if finished else EXIT_STOPPED
 
 

@@ -9,6 +9,7 @@ import pytest
 from hpc_schelling.storage.folder import OutputFolder
 from tests.run.site import campaigns as at
 from tests.run.site.campaigns import ENDLESS, PATIENCE
+from tests.run.site.slurm_cluster import running_slurm
 from tests.support import assert_same_results, cli, wait_until, write_job
 
 pytestmark = pytest.mark.cluster
@@ -59,6 +60,16 @@ def test_a_fault_without_progress_stops_and_says_how_to_go_on(slurm, quick, tmp_
     slurm.ask("scontrol", "release", again)
     assert slurm.final_state(again) == "COMPLETED"
     assert_same_results(tmp_path, straight)
+
+
+def test_a_run_resumes_after_a_node_has_lost_its_daemon(endless, tmp_path):
+    with running_slurm(node_timeout=40) as slurm:
+        run, _ = slurm.submit(endless, tmp_path)
+        at.wait_for_both_ranks(tmp_path)
+        slurm.stop("n2")
+        at.wait_for_restart(slurm, run)
+        slurm.start("n2")
+        wait_until(lambda: "resuming" in at.log_of(tmp_path, run), PATIENCE, 0.5)
 
 
 def test_a_preempted_job_is_requeued_but_a_cancelled_one_is_not(slurm, endless, tmp_path):

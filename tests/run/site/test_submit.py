@@ -87,7 +87,15 @@ def test_only_an_allocations_variables_are_dropped():
 
 @pytest.mark.parametrize(
     ("saved", "futile"),
-    [([0, 0], 0), ([5, 9, 9, 9], 3), ([0, 1, 2, 3, 4], 0), (range(6), 6), (range(0, 900, 99), 0)],
+    [
+        ([0, 0], 0),
+        ([0, 0, 0], 3),
+        ([5, 9, 9, 9], 0),
+        ([5, 9, 9, 9, 9], 3),
+        ([0, 1, 2, 3, 4], 0),
+        (range(6), 6),
+        (range(0, 900, 99), 0),
+    ],
 )
 def test_tries_are_futile_without_progress(saved, futile):
     assert futile_tries(list(saved), ranks=2) == futile

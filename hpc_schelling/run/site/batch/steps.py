@@ -25,6 +25,10 @@ class Ending(NamedTuple):
     status: int
     cause: str = ""
 
+    @property
+    def is_failed_launch(self) -> bool:
+        return "launch failed" in self.cause
+
 
 class Steps:
     """Runs one program at a time, and hears SLURM's signals meanwhile."""
@@ -129,6 +133,8 @@ def _cause(status: int, lines: Sequence[str]) -> str:
     """Our own message if there is one, or else what the launcher saw first."""
     if own := [line.removeprefix(_PREFIX) for line in lines if line.startswith(_PREFIX)]:
         return own[-1][:1000]
+    if refused := [line for line in lines if "launch failed" in line]:
+        return refused[0][:300]
     seen = [line for line in lines if "error" in line.lower()]
     cause = f"exit status {status}" + (f" ({seen[0][:300]})" if seen else "")
     signs = ("Killed", "Out Of Memory", "oom-kill", "oom_kill", "MemoryError")

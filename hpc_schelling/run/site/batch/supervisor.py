@@ -1,6 +1,7 @@
 """The body of a batch job: do the work, and requeue until it is done or plainly cannot be."""
 
 import os
+import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 
@@ -9,7 +10,7 @@ from hpc_schelling.run.site.batch import starting
 from hpc_schelling.run.site.batch.control import Allocation, Refusal, Silence
 from hpc_schelling.run.site.batch.note import Note
 from hpc_schelling.run.site.batch.steps import EXIT_STOPPED, SCHELLING, Ending, Steps
-from hpc_schelling.run.site.batch.watch import REQUEUES_LEFT
+from hpc_schelling.run.site.batch.watch import REQUEUES_LEFT, SILENCE_SECONDS
 from hpc_schelling.run.site.messages import say
 from hpc_schelling.storage.folder import OutputFolder
 
@@ -61,15 +62,16 @@ class Supervisor:
 
     def _requeue(self, ending: Ending) -> str | None:
         """Returns what stands in the way, if anything."""
-        if self._steps.is_terminated:
-            with suppress(Refusal, Silence):
-                view = self._allocation.view()
-                if view.restarts > self._allocation.restarts:
-                    return None
-                if view.was_cancelled:
-                    return "the job was cancelled"
-                is_late = view.is_out_of_time
-                ending = Ending(1, "the time limit") if is_late else Ending(EXIT_STOPPED)
+        with suppress(Refusal, Silence):
+            view = self._allocation.view()
+            if view.restarts > self._allocation.restarts:
+                return None
+            if view.was_cancelled:
+                return "the job was cancelled"
+            if view.is_out_of_time:
+                ending = Ending(1, "the time limit")
+            elif view.is_preempted:
+                ending = Ending(EXIT_STOPPED)
         if is_fault := ending.status not in (0, EXIT_STOPPED):
             say(f"job {self._allocation.job_id} failed: {ending.cause}")
         mend = f" Mend this: {ending.cause}" if is_fault else ""
@@ -77,6 +79,9 @@ class Supervisor:
             return f"{tries} tries in a row failed without progress.{mend}"
         if not self._requeues_left:
             return f"the limit of {self._max_requeues} is reached{'.' * is_fault}{mend}"
+        if ending.is_failed_launch:
+            # A node that was lost may still hold our earlier step, until its ranks give up.
+            time.sleep(SILENCE_SECONDS)
         say("requeuing")
         try:
             if not self._allocation.requeue(PATIENCE, lambda: self._steps.is_terminated):
@@ -108,8 +113,9 @@ def futile_tries(saved_at_faults: Sequence[float], ranks: int) -> int:
     When one rank dies at every start, the others still save the seconds that they have had. So
     less than a minute a rank, in twice the usual number of tries, is no progress either.
     """
+    saved = [0, *saved_at_faults]
     for tries, least in ((TRIES, 0), (2 * TRIES, 60 * ranks)):
-        if len(saved_at_faults) >= tries and saved_at_faults[-1] - saved_at_faults[-tries] <= least:
+        if len(saved) > tries and saved[-1] - saved[-1 - tries] <= least:
             return tries
     return 0
 
