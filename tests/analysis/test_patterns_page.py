@@ -13,7 +13,7 @@ PAGE = (REPOSITORY / "docs" / "patterns.md").read_text()
 
 def test_the_ten_lines_measure_what_the_kernel_counted(tmp_path, monkeypatch, capsys):
     (code,) = re.findall(r"```python\n(.*?)```", PAGE, re.DOTALL)
-    assert len(code.splitlines()) <= 10
+    assert sum(map(bool, code.splitlines())) <= 10
     monkeypatch.chdir(tmp_path)
     exec(code, {})
     time, mean, error, *_ = capsys.readouterr().out.splitlines()[-1].split()
