@@ -45,6 +45,12 @@ def test_a_bent_curve_gets_local_slopes_and_no_exponent():
     assert (first, last) == pytest.approx((0.5, 0.2), abs=0.01)
 
 
+def test_a_slope_that_falls_and_rises_again_is_no_power():
+    row = row_of(TIME**0.5 * np.exp(-0.4 * np.tanh(np.log(TIME / 560))))
+    assert abs(row["bend"]) < 0.05
+    assert row["power_law"] is False and math.isnan(row["exponent"])
+
+
 def test_too_little_data_decides_nothing_and_says_what_would():
     for films, noise, words in ((6, 0.3, "times the realizations"), (2, 0.001, "too few")):
         row = row_of(TIME**0.5, films, noise)
