@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -36,9 +36,17 @@ class StoredFilm(NamedTuple):
             return film.last() if self.frozen and index >= self.moving else film[index]
 
     def values(self, function: Callable[[np.ndarray, int], Value], times: int) -> Iterator[Value]:
-        """`function(lattice, grid index)` at those of the first `times` that it has."""
+        """`function(lattice, grid index)` at those of the first `times` that it has.
+
+        The caller holds the file, so that it is let go even if the function raises.
+        """
+        opened = partial(self.part.file.group, self.part.ensemble.name)
+        with opened() as group:
+            film = Film(group, self.row)
         for index in range(min(self.moving, times)):
-            yield function(self.frame(index), index)
+            with opened():  # tells of damage
+                lattice = film[index]
+            yield function(lattice, index)
         if self.frozen and self.moving < times:
             at_rest = function(self.frame(self.moving), self.moving)
             yield from [at_rest] * (times - self.moving)
