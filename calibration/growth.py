@@ -7,6 +7,7 @@ import numpy as np
 
 from calibration.splits import COUNTS, covers, large_enough, parts
 from calibration.tally import Cell, Kind, Trial
+from hpc_schelling.analysis.estimators.slopes import curve_slopes
 from hpc_schelling.analysis.sources.films import Films
 from hpc_schelling.analysis.tables.growth import domain_lengths, growth_of, ordering_field
 from hpc_schelling.analysis.tables.summary import Summary
@@ -36,8 +37,8 @@ def _trials(pool: Summary, time: np.ndarray, lengths: np.ndarray, splits: int) -
                 continue
             inside = time <= row["last_time"]
             truth = slope_columns(time[inside], lengths[:, inside])
-            if not math.isnan(truth["exponent"]):
-                is_right = covers(row["low"], row["high"], truth["exponent"])
-                yield Trial(interval, None if math.isnan(row["exponent"]) else is_right)
+            slope = curve_slopes(time[inside], lengths[:, inside]).exponent.value
+            is_right = covers(row["low"], row["high"], slope)
+            yield Trial(interval, None if math.isnan(row["exponent"]) else is_right)
             answer = row["power_law"]
             yield Trial(verdict, None if answer is None else answer == truth["power_law"])

@@ -175,7 +175,7 @@ def _trials(name: str, pools: list[Summary], count: int, splits: int) -> Iterato
     truths = _rows(name, pools)
     for chosen in zip(*(parts(pool, count, splits) for pool in pools), strict=True):
         rows = _rows(name, list(map(Summary.take, pools, chosen)))
-        for subject in rows.keys() & truths.keys():
+        for subject in sorted(rows.keys() & truths.keys()):
             row, truth = rows[subject], truths[subject]
             is_easy = any(is_well_behaved(p) for p in pools if p.labels["model"] == row["model"])
             is_easy &= row.get("population", "all") == "all"

@@ -50,7 +50,7 @@ def cells_of(trials: Iterable[Trial]) -> pd.DataFrame:
 
 
 def kinds_of(cells: pd.DataFrame) -> pd.DataFrame:
-    ordered = cells.sort_values("is_interval", ascending=False, kind="stable")
+    ordered = cells.sort_values(["is_interval", "kind"], ascending=[False, True])
     return pd.DataFrame(_kind(name, part) for name, part in ordered.groupby("kind", sort=False))
 
 
