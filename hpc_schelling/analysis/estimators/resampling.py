@@ -37,7 +37,7 @@ def bootstrap(
     columns = zip(
         value.flat, *(each.reshape(len(each), -1).T for each in (values, without)), strict=True
     )
-    errors, lows, highs, doubts = zip(*(_judge(*column, count) for column in columns), strict=True)
+    errors, lows, highs, doubts = zip(*(_judge(count, *column) for column in columns), strict=True)
     doubt = next(filter(None, doubts), None)
     if count < FEWEST_ROWS:
         doubt = f"needs at least {FEWEST_ROWS} realizations"
@@ -46,7 +46,7 @@ def bootstrap(
 
 
 def _judge(
-    value: float, resampled: np.ndarray, without: np.ndarray, count: int
+    count: int, value: float, resampled: np.ndarray, without: np.ndarray
 ) -> tuple[float, float, float, str | None]:
     """The error, the interval, and any doubt of it.
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hpc_schelling.analysis.estimators.verdicts import Verdict, within
+from hpc_schelling.analysis.estimators.verdicts import Outcome, Verdict, within
 from hpc_schelling.averaging.means import Mean
 
 BEND_MARGIN = 0.1
@@ -42,7 +42,12 @@ def curve_slopes(
     def estimate(weights: np.ndarray) -> Mean:
         return Mean.of(values @ (weights / mean))._replace(value=float(weights @ y))
 
-    return _slopes(x, y, np.ones(len(x)), estimate, pieces, margin)
+    slopes = _slopes(x, y, np.ones(len(x)), estimate, pieces, margin)
+    # A slope that falls and then rises again shows no bend from end to end.
+    lows, highs = np.transpose([local.slope.interval for local in slopes.local])
+    if slopes.exponent.reliable and lows.max() - highs.min() > margin:
+        return slopes._replace(is_power=Verdict(Outcome.NO))
+    return slopes
 
 
 def independent_slopes(

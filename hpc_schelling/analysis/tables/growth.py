@@ -6,7 +6,6 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from hpc_schelling.analysis.estimators import spatial
-from hpc_schelling.analysis.estimators.slopes import BEND_MARGIN
 from hpc_schelling.analysis.estimators.verdicts import within
 from hpc_schelling.analysis.sources.films import Films
 from hpc_schelling.analysis.tables import time_slopes
@@ -14,7 +13,7 @@ from hpc_schelling.analysis.tables.cells import NOTHING
 from hpc_schelling.analysis.tables.summary import Summary
 from hpc_schelling.analysis.tables.table import Row, Table
 from hpc_schelling.analysis.tables.time_slopes import FIRST_TIME, FLAT_SLOPE, SHORTEST_SPAN
-from hpc_schelling.averaging.means import FEWEST_RELIABLE, Mean
+from hpc_schelling.averaging.means import Mean
 from hpc_schelling.model.clock import TIME_GRID
 
 PLAIN, STAGGERED = "plain", "staggered"
@@ -64,18 +63,7 @@ def growth_of(time: np.ndarray, lengths_at: Callable[[int], np.ndarray], size: i
     inside = time[places[: len(lengths)]]
     if inside[-1] < SHORTEST_SPAN * first:
         return too_short
-    row = time_slopes.slope_columns(inside, np.transpose(lengths))
-    if _local_slopes_differ(row):
-        row |= dict.fromkeys(("exponent", "error", "low", "high"), math.nan)
-        row |= {"power_law": False, "reliable": True, "reason": "no single power: the curve bends"}
-    return row
-
-
-def _local_slopes_differ(row: Row) -> bool:
-    """A slope that falls and then rises again shows no bend from end to end."""
-    slopes = zip(row["local_slopes"], row["local_slope_errors"], strict=True)
-    lows, highs = np.transpose([Mean(*each, row["realizations"]).interval for each in slopes])
-    return row["realizations"] >= FEWEST_RELIABLE and bool(lows.max() - highs.min() > BEND_MARGIN)
+    return time_slopes.slope_columns(inside, np.transpose(lengths))
 
 
 def _rows(summaries: Sequence[Summary]) -> list[Row]:

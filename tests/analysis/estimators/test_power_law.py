@@ -72,6 +72,8 @@ def test_slopes_allow_for_the_correlation_within_a_realization(random):
     assert np.std(misses) == pytest.approx(1, abs=0.12)
     assert slopes.is_power.answer
     assert curve_slopes(time, wandering * (time**-0.5 + 0.02)).is_power.answer is False
+    dipping = np.exp(np.cumsum(np.repeat([-0.5, -0.2, -0.5], 7)) * np.log(time[1] / time[0]))
+    assert curve_slopes(time, wandering * dipping).is_power.answer is False
 
 
 @pytest.mark.parametrize(
