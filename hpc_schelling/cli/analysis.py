@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 
 from hpc_schelling.cli import options
 from hpc_schelling.cli.tables import print_json
-from hpc_schelling.job.paths import as_path
 
 if TYPE_CHECKING:
     from hpc_schelling.analysis import Analysis
@@ -20,7 +19,7 @@ def add_commands(commands: options.Commands) -> None:
         parser.add_argument(
             "folders",
             nargs="+",
-            type=as_path,
+            type=options.path,
             metavar="DIR",
             help="an output folder or a results file; several are pooled",
         )
@@ -43,10 +42,10 @@ def add_commands(commands: options.Commands) -> None:
         "--table", metavar="NAME", help="show only this table, such as averages or exponents"
     )
     analyzing.add_argument(
-        "--export", type=as_path, metavar="FOLDER", help="also write JSON, CSV and LaTeX there"
+        "--export", type=options.path, metavar="FOLDER", help="also write JSON, CSV and LaTeX there"
     )
     reporting.add_argument(
-        "-o", "--output", type=as_path, metavar="FOLDER", help="default: DIR/report"
+        "-o", "--output", type=options.path, metavar="FOLDER", help="default: DIR/report"
     )
     reporting.add_argument(
         "--no-figures", dest="figures", action="store_false", help="skip the slow PDFs and PNGs"
@@ -69,13 +68,15 @@ def _analysis(arguments: argparse.Namespace) -> "Analysis":
 
 def analyze(arguments: argparse.Namespace) -> None:
     """Print long-time averages, mirror checks, exponents and more."""
+    from hpc_schelling.analysis.output.export import writing_into
     from hpc_schelling.analysis.output.text import tables_text
     from hpc_schelling.analysis.tables.catalog import TABLES, table_named
 
     tables = list(TABLES.values()) if arguments.table is None else [table_named(arguments.table)]
     analysis = _analysis(arguments)
     if arguments.export:
-        analysis.export(arguments.export)
+        with writing_into(arguments.export):  # once it exists, its name is taken literally
+            analysis.export(arguments.export)
     if arguments.json:
         print_json(analysis.to_dict(arguments.table))
     else:

@@ -2,6 +2,7 @@
 
 import argparse
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeAlias
 
 from hpc_schelling.errors import InputError
@@ -41,8 +42,13 @@ def whole_number(lowest: int, highest: int = 10**6) -> Callable[[str], int]:
     return check
 
 
+def path(text: str) -> Path:
+    """A $ that the shell has left was quoted, but it leaves ~ alone in --output=~/x too."""
+    return as_path(text, variables=False)
+
+
 def output_folder(text: str) -> OutputFolder:
-    return OutputFolder(as_path(text))
+    return OutputFolder(path(text))
 
 
 def add_json(parser: argparse.ArgumentParser) -> None:
@@ -50,11 +56,11 @@ def add_json(parser: argparse.ArgumentParser) -> None:
 
 
 def add_folder(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("folder", type=as_path, metavar="DIR", help="the output folder of a run")
+    parser.add_argument("folder", type=path, metavar="DIR", help="the output folder of a run")
 
 
 def add_job(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("job", type=as_path, metavar="JOB", help="the job file")
+    parser.add_argument("job", type=path, metavar="JOB", help="the job file")
 
 
 def add_run_options(parser: argparse.ArgumentParser) -> None:

@@ -7,8 +7,11 @@ from typing import Any
 from hpc_schelling.errors import InputError
 
 
-def as_path(given: Any, folder: Path = Path()) -> Path:
-    """With ~ and $NAME filled in, unless a file has that very name. It may be in `folder`."""
+def as_path(given: Any, folder: Path = Path(), *, variables: bool = True) -> Path:
+    """With ~ and $NAME filled in, unless a file or folder has that very name.
+
+    It may be relative to `folder`.
+    """
     try:
         text = os.fsdecode(given)
     except TypeError:
@@ -16,6 +19,11 @@ def as_path(given: Any, folder: Path = Path()) -> Path:
     if not text or "\0" in text:
         raise InputError(f"{text!r} is not a path; write . for the current folder")
     # The os.path functions never raise, and leave alone what they cannot fill in.
-    if os.path.lexists(folder / text):
-        return folder / text
-    return folder / os.path.expandvars(os.path.expanduser(text))  # noqa: PTH111
+    parts = Path(text).parts
+    known = next(
+        (n for n in range(len(parts), 0, -1) if os.path.lexists(folder.joinpath(*parts[:n]))), 0
+    )
+    rest = [os.path.expandvars(part) if variables else part for part in parts[known:]]
+    if known:
+        return folder / Path("/".join([*parts[:known], *rest]).replace("//", "/"))
+    return folder / os.path.expanduser("/".join(rest))  # noqa: PTH111

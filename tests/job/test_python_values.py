@@ -108,5 +108,8 @@ def test_paths_mean_what_they_do_in_a_shell(monkeypatch, tmp_path):
     )
     (tmp_path / "$HOME").mkdir()
     assert as_path("$HOME", tmp_path) == tmp_path / "$HOME"
+    assert as_path(tmp_path / "$HOME" / "new") == tmp_path / "$HOME" / "new"
+    assert as_path(tmp_path / "new$HOME") == tmp_path / "new" / "somewhere"
+    assert as_path("~/$HOME", variables=False) == Path("/somewhere/$HOME")
     with pytest.raises(InputError, match="not a path"):
         as_path("")

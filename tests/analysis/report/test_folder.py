@@ -39,6 +39,11 @@ def test_a_report_is_replaced_only_by_one_of_the_same_results(report):
     assert page.read_bytes() != before
 
 
+def test_a_name_that_the_shell_has_left_alone_stays(report):
+    assert report("a.h5", "-o", "for $HOME") == "for $HOME/index.html"
+    assert Path("for $HOME/tables").is_dir()
+
+
 def test_results_may_move_with_their_report(report):
     report("run")
     Path("run").rename("elsewhere")
