@@ -9,6 +9,8 @@ from hpc_schelling.analysis import with_error
 from hpc_schelling.averaging.means import Mean
 
 EDGES = (0, 0.5, 1, 2, 4, 8, 16, 200)  # times of the grid
+# A rule that is its own mirror has the averages of its start.
+MOVING = [rule for rule in paper.STATIONARY if rule != rule[::-1]]
 
 
 def excess(data: Evidence, rule: str, name: str) -> np.ndarray:
@@ -19,17 +21,18 @@ def excess(data: Evidence, rule: str, name: str) -> np.ndarray:
 
 
 def transients(data: Evidence) -> pd.DataFrame:
-    """For each span of t, the largest excess of any rule, and the largest in units of its error."""
+    """For each span of t, the largest excess of any rule, and the mean over the rules."""
     table = pd.DataFrame({"from": EDGES[:-1], "to": EDGES[1:]})
     for name in ("rho_u", "energy"):
-        by_rule = [[Mean.of(span) for span in excess(data, r, name).T] for r in paper.STATIONARY]
-        spans = [
-            [mean for mean in span if mean.error > 1e-12] for span in zip(*by_rule, strict=True)
-        ]
-        largest = (max(span, key=lambda mean: abs(mean.value)) for span in spans)
-        table[name] = [with_error(abs(mean.value), mean.error) for mean in largest]
-        table[f"{name} in errors"] = [max(abs(m.value) / m.error for m in span) for span in spans]
-    return table.round(1)
+        excesses = [excess(data, rule, name) for rule in MOVING]
+        # Signed so that what is left of the start is positive.
+        by_rule = [map(Mean.of, np.sign(each[:, 0].mean()) * each.T) for each in excesses]
+        spans = list(zip(*by_rule, strict=True))
+        largest = [max(span, key=lambda mean: abs(mean.value)) for span in spans]
+        pooled = [Mean.sum([1 / len(MOVING)] * len(MOVING), span) for span in spans]
+        for kind, means in (("largest", largest), ("mean", pooled)):
+            table[f"{name}, {kind}"] = [with_error(mean.value, mean.error) for mean in means]
+    return table
 
 
 if __name__ == "__main__":
