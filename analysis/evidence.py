@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 from readings import HIGHER_CAP, Reading
+from scipy.stats import mstats
 
 import hpc_schelling
 from hpc_schelling.analysis import Analysis, analyze, with_error
@@ -139,7 +140,7 @@ class Evidence:
         if row["is_power"] is False or row["is_plateau"]:
             reading = _last_slope(row["local_slopes"], row["local_slope_errors"], min(counts[-2:]))
         elif math.isnan(row["exponent"]):
-            return Reading.fact(None, row["left_out"] or row["reason"], row["advice"])
+            return Reading.fact(None, row["reason"], row["advice"])
         else:
             reading = _exponent(row)
         sizes = row["sizes"]
@@ -158,6 +159,12 @@ class Evidence:
         else:
             reading = _exponent(row)
         return reading if row["reliable"] else reading.doubted(row["reason"] or UNRELIABLE)
+
+    def quantile(self, rule: str, size: int, column: str, share: float) -> Mean:
+        """Of a column of `realizations`. Rare survivors, and so the cap, do not reach it."""
+        values = self.realizations(rule, size)[column].to_numpy()
+        (value,), (error,) = mstats.mquantiles(values, [share]), mstats.mjci(values, [share])
+        return Mean(value, error, len(values))
 
     def crossing_time(self, rule: str, size: int, name: str, level: float) -> Mean:
         """When the mean over all realizations first passes `level`."""

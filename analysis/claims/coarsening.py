@@ -7,11 +7,9 @@ import published as paper
 from evidence import TIMED_SIZES, Evidence, asymptotic_exponent
 from margins import SMALL, above, below, exponent, roughly
 from readings import Reading
-from scipy.stats import mstats
 
 from claims.claim import Claim
 from hpc_schelling.analysis.estimators.slopes import independent_slopes
-from hpc_schelling.averaging.means import Mean
 
 FIRST_TO_FREEZE = 0.1  # the share at which survival has begun to fall
 
@@ -37,14 +35,8 @@ def segregated(data: Evidence) -> Iterator[Claim]:
 
 
 def checkerboard(data: Evidence) -> Iterator[Claim]:
-    def onset(rule: str, size: int) -> Mean:
-        # Survivors end far later than this quantile, so the cap does not reach it.
-        ends = data.realizations(rule, size)["end_time"].to_numpy()
-        (time,), (error,) = (f(ends, [FIRST_TO_FREEZE]) for f in (mstats.mquantiles, mstats.mjci))
-        return Mean(time, error, len(ends))
-
     def cusp(rule: str) -> Reading:
-        onsets = [onset(rule, size) for size in TIMED_SIZES]
+        onsets = [data.quantile(rule, size, "end_time", FIRST_TO_FREEZE) for size in TIMED_SIZES]
         return asymptotic_exponent(independent_slopes(TIMED_SIZES, onsets))
 
     for rule in paper.CHECKERBOARD:

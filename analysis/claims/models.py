@@ -139,7 +139,7 @@ def _stability_row(data: Evidence, case: Case, pairs: int) -> dict:
 
 def _count(findings: list[Finding]) -> Reading:
     answers = [finding.agrees for finding in findings]
-    text = f"{answers.count(True)} are, {answers.count(False)} are not"
+    text = f"{answers.count(True)} yes, {answers.count(False)} no, {answers.count(None)} undecided"
     advice = next((finding.advice for finding in findings if finding.advice), None)
     return Reading.fact(False if False in answers else None if advice else True, text, advice)
 

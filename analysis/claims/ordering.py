@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 import published as paper
-from evidence import EARLY, Evidence, asymptotic_exponent
+from evidence import EARLY, Evidence, MissingData, asymptotic_exponent
 from margins import SMALL, TRUE, exponent, printed, roughly
 from readings import Reading
 
@@ -15,7 +15,6 @@ from hpc_schelling.averaging.means import Mean
 RULE = "11011"
 OUT_OF_NOISE = 0.005  # the t/L² from which E has grown enough to measure
 HALF_ORDERED = 0.8  # E/L²
-PICTURE_SIZE = 32  # of the paper's Figure 3, which shows the end
 
 
 def claims(data: Evidence) -> Iterator[Claim]:
@@ -40,8 +39,12 @@ def claims(data: Evidence) -> Iterator[Claim]:
         return Reading.always(~data.energy_moves(RULE, data.sizes(RULE)).fell)
 
     def share(like: int) -> Reading:
-        table = data.realizations(RULE, PICTURE_SIZE)
-        return Reading.of(Mean.of(table[f"share_like_{like}"].to_numpy()))
+        ended = [size for size in data.sizes(RULE) if not data.average(RULE, "energy", size).advice]
+        if not ended:
+            raise MissingData("more realizations or a higher cap")
+        values = data.realizations(RULE, ended[-1])[f"share_like_{like}"].to_numpy()
+        reading = Reading.of(Mean.of(values))
+        return reading._replace(text=f"{reading.text} at L = {ended[-1]}")
 
     yield Claim.one("ρ_u while t ≪ L²", printed(paper.TABLE_1[RULE].rho_u), data.plateau, RULE)
     yield Claim.one("it always survives while t ≪ L² (all L)", TRUE, survives_early)
@@ -51,8 +54,8 @@ def claims(data: Evidence) -> Iterator[Claim]:
     yield Claim.one(
         "ordering takes t ~ L²", exponent(2), data.crossing_exponent, RULE, "energy", HALF_ORDERED
     )
-    yield Claim.one(f"in the end q₄ is close to 1 (L = {PICTURE_SIZE})", roughly(1), share, 0)
-    yield Claim.one(f"and q₀ is very small (L = {PICTURE_SIZE})", SMALL, share, 4)
+    yield Claim.one("in the end q₄ is close to 1 (largest settled L)", roughly(1), share, 0)
+    yield Claim.one("and q₀ is very small", SMALL, share, 4)
 
 
 def _jump() -> Reading:

@@ -109,8 +109,7 @@ def _blinking(data: Evidence) -> Iterator[Claim]:
 
 def _mixed(data: Evidence, rule: str, claimed: float) -> Iterator[Claim]:
     def sweeps_to_freeze() -> Reading:
-        table = data.realizations(rule)
-        return Reading.of(Mean.of(table["sweeps"][table["frozen"]].to_numpy()))
+        return Reading.of(data.quantile(rule, PAPER_SIZE, "sweeps", 0.5))
 
     def gain(size: int, over: int) -> Reading:
         return data.survival(rule, size).minus(data.survival(rule, over))
@@ -118,7 +117,7 @@ def _mixed(data: Evidence, rule: str, claimed: float) -> Iterator[Claim]:
     yield Claim.one(
         f"{rule}: ρ_u is a power of L (all L)", exponent(claimed), data.size_exponent, rule
     )
-    yield Claim.one(f"{rule}: the sweeps that it takes to freeze", of_order(1), sweeps_to_freeze)
+    yield Claim.one(f"{rule}: the median number of sweeps to freeze", of_order(1), sweeps_to_freeze)
     yield Claim(
         f"{rule}: survival is small below L = 128",
         SMALL,
