@@ -71,16 +71,17 @@ def blinkers(stem: Path, data: Evidence) -> None:
                 ("all", {"fmt": "o-"}),
                 ("surviving", {"fmt": "s", "mfc": "white"}),
             ):
-                points = table[f"{name}_rho_u"].where(table[f"{name}_count"] >= 5)
+                points = table[f"{name}_rho_u"].where(table[f"{name}_reliable"].eq(True))
                 errors, label = table[f"{name}_rho_u_error"], f"{rule}, {name}"
                 density.errorbar(table.index, points, errors, color=color, label=label, **style)
             reach = abs(table[["survival_low", "survival_high"]].T - table["survival"])
             survival.errorbar(table.index, table["survival"], reach, fmt="o-", label=rule)
         for size in (size for size in data.sizes("01101") if size >= PAPER_SIZE):
-            draw_curve(lifetime, data.analysis.curves("01101", size), "survival", label=str(size))
+            curves = data.analysis.curves("01101", size, against="sweeps")
+            draw_curve(lifetime, curves, "survival", label=str(size))
         density.set(xscale="log", yscale="log", xlabel="$L$", ylabel=r"$\rho_u$")
         survival.set(xscale="log", xlabel="$L$", ylabel="survival to the cap")
-        lifetime.set_xlim(left=1)
+        lifetime.set_xlim(left=0.1)
         density.legend()
         survival.legend()
         lifetime.legend(title="01101, $L$", title_fontsize=7, loc="lower left", handlelength=1)
