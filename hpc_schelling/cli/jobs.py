@@ -1,7 +1,6 @@
 """Commands for before a run: init, rules and plan."""
 
 import argparse
-from pathlib import Path
 
 from hpc_schelling.cli import options
 from hpc_schelling.cli.tables import format_bytes, print_json, print_table
@@ -13,7 +12,9 @@ from hpc_schelling.storage.folder import OutputFolder
 
 def add_commands(commands: options.Commands) -> None:
     parser = options.add_command(commands, "init", init)
-    parser.add_argument("job", type=Path, nargs="?", default="job.toml", help="default: job.toml")
+    parser.add_argument(
+        "job", type=options.path, nargs="?", default="job.toml", help="default: job.toml"
+    )
     options.add_json(options.add_command(commands, "rules", rules))
     parser = options.add_command(commands, "plan", plan)
     options.add_job(parser)
@@ -21,7 +22,11 @@ def add_commands(commands: options.Commands) -> None:
         "--ranks", type=options.whole_number(1), action="append", metavar="N", help="may repeat"
     )
     parser.add_argument(
-        "-o", "--output", type=Path, metavar="DIR", help="leave out what this folder has done"
+        "-o",
+        "--output",
+        type=options.path,
+        metavar="DIR",
+        help="leave out what this folder has done",
     )
     parser.add_argument(
         "--pilot",

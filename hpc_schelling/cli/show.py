@@ -35,7 +35,10 @@ def add_commands(commands: options.Commands) -> None:
         "ensemble", nargs="?", help="which of DIR's ensembles, such as 00111_L64 or 00111"
     )
     parser.add_argument(
-        "-o", "--output", type=Path, help=f"ends in {', '.join(_FORMATS)}; a .gif is animated"
+        "-o",
+        "--output",
+        type=options.path,
+        help=f"ends in {', '.join(_FORMATS)}; a .gif is animated",
     )
     parser.add_argument(
         "--index", type=options.whole_number(0, 10**7), default=0, help="the realization"
