@@ -88,6 +88,7 @@ def test_h5dump_reads_what_mpio_wrote(quick, tmp_path):
     assert 'GROUP "00100_L12"' in dump
 
 
+@pytest.mark.slow
 def test_cold_damaged_and_unwritable_caches_all_run(quick, tmp_path):
     job, straight = quick
 

@@ -28,6 +28,7 @@ from tests.support import (
 )
 
 
+@pytest.mark.slow
 def test_kills_at_every_kind_of_moment_lose_nothing(tmp_path):
     assert set(survive_kills(tmp_path, 8, seed=0)) == set(MOMENTS)
 
@@ -166,6 +167,7 @@ def test_damage_is_named_and_only_its_loss_recomputed(
     assert_same_results(tmp_path, straight)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("limit", [20_000, 150_000], ids=["checkpoint", "results"])
 def test_a_write_past_the_quota_is_explained_and_loses_nothing(quick, tmp_path, limit):
     job, straight = quick
@@ -215,7 +217,8 @@ def test_a_second_run_is_refused_while_status_and_collect_work(tmp_path):
     analysis = json.loads(cli("analyze", tmp_path, "--json").stdout)
     assert not any(row["complete"] for row in analysis["averages"])
     assert analysis["mirror"] == []
-    assert "biased sample" in Path(cli("report", tmp_path).stdout.strip()).read_text()
+    page = Path(cli("report", tmp_path, "--no-figures").stdout.strip())
+    assert "biased sample" in page.read_text()
 
 
 def test_collect_sets_finished_results_aside(quick, tmp_path):

@@ -11,20 +11,15 @@ import pytest
 
 from hpc_schelling.run.computing.stopping import Stopper
 from tests.run.site import campaigns as at
-from tests.support import assert_same_results, command, wait_until, write_job
-
-
-def is_gone(process):
-    with suppress(psutil.NoSuchProcess):
-        return process.status() == psutil.STATUS_ZOMBIE
-    return True
+from tests.support import assert_same_results, command, is_alive, wait_until, write_job
 
 
 @pytest.mark.parametrize("ranks", [None, 2])
 def test_a_hang_up_saves_the_work(tmp_path, ranks):
     job = write_job(tmp_path / "job.toml", at.ENDLESS)
     ours, theirs = pty.openpty()
-    run = ["setsid", "--ctty", *command("run", job, "-o", tmp_path, ranks=ranks)]
+    in_a_terminal = ["setsid", "--ctty", "env", "--default-signal=HUP"]  # also under nohup
+    run = [*in_a_terminal, *command("run", job, "-o", tmp_path, ranks=ranks)]
     with psutil.Popen(run, stdin=theirs, stdout=theirs, stderr=theirs) as process:
         os.close(theirs)
         family = [process]
@@ -33,7 +28,7 @@ def test_a_hang_up_saves_the_work(tmp_path, ranks):
             wait_until(lambda: at.begun(tmp_path) == (ranks or 1), nap=0.1)
             family += process.children(recursive=True)
             os.close(ours)
-            wait_until(lambda: all(map(is_gone, family)), nap=0.1)
+            wait_until(lambda: not any(map(is_alive, family)), nap=0.1)
         finally:
             for member in family:
                 with suppress(psutil.NoSuchProcess):
