@@ -24,7 +24,7 @@ test-cluster: export OMPI_ALLOW_RUN_AS_ROOT = 1
 test-cluster: export OMPI_ALLOW_RUN_AS_ROOT_CONFIRM = 1
 test-cluster: $(EVERY_MPI)
 	WHEEL_ENVIRONMENT="$(CURDIR)/.venv" .venv-cluster/bin/python -m pytest -q --cluster \
-		-n 4 --dist worksteal $(ON_THE_SITES_STACK)
+		-n 4 --dist worksteal -m "not wheels" $(ON_THE_SITES_STACK)
 	mpirun --oversubscribe --mca btl self,vader --mca oob_tcp_if_include lo -n 3 \
 		.venv-cluster/bin/python -m pytest -q --cluster $(ON_EVERY_RANK)
 

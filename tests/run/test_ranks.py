@@ -61,6 +61,7 @@ def test_a_job_past_the_memory_is_refused(tmp_path):
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.wheels  # only the wheel of mpi4py can be told to load another library
 def test_without_an_mpi_library_one_process_runs_and_several_are_refused(quick, tmp_path):
     job, straight = quick
     environment = os.environ | {"MPI4PY_LIBMPI": str(tmp_path / "none.so")}
@@ -89,6 +90,7 @@ def test_h5dump_reads_what_mpio_wrote(quick, tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.wheels
 def test_cold_damaged_and_unwritable_caches_all_run(quick, tmp_path):
     job, straight = quick
 
