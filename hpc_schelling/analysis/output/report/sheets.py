@@ -67,6 +67,7 @@ def _gallery(analysis: Analysis, models: Sequence[Sequence[Row]], folder: Path) 
 def _sheet(analysis: Analysis, averages: Sequence[Row], fits: Sequence[Row], folder: Path) -> None:
     """The second row, which compares sizes, is there only if there are several."""
     model, rows = averages[0]["model"], 1 + (len(averages) > 1)
+    exact_clock = "time" if all(row["until"] for row in averages) else "sweeps"
     with figures.figure(folder / model, rows, 3, (7, 2 * rows)) as axes:
         # Fixed margins: fitting them to each of many sheets would double the time.
         sheet: Any = axes[0].figure
@@ -76,8 +77,8 @@ def _sheet(analysis: Analysis, averages: Sequence[Row], fits: Sequence[Row], fol
             curves = analysis.curves(model, size)
             for panel, name in zip(axes, ("rho_u", "energy"), strict=False):
                 figures.draw_curve(panel, curves, name)
-            by_sweeps = analysis.curves(model, size, against="sweeps")
-            figures.draw_curve(axes[2], by_sweeps, "survival", label=f"$L = {size}$")
+            survival = analysis.curves(model, size, against=exact_clock)
+            figures.draw_curve(axes[2], survival, "survival", label=f"$L = {size}$")
             for panel, name in zip(axes[3:], ("rho_u", "energy"), strict=False):
                 figures.draw_curve(panel, curves, name, power=2)
         axes[2].set_ylim(-0.05, 1.05)
@@ -90,12 +91,14 @@ def _sheet(analysis: Analysis, averages: Sequence[Row], fits: Sequence[Row], fol
             panel.xaxis.set_minor_locator(NullLocator())  # too dense to read, and slow to draw
 
 
-def _draw_points(axes: Axes, x: Sequence[float], points: Sequence[Point], **style: Any) -> Any:
+def _draw_points(
+    axes: Axes, x: Sequence[float], points: Sequence[Point], label: str = "", **style: Any
+) -> Any:
     """Returns their color."""
     values, errors, is_sound = np.array(points, float).reshape(-1, 3).T
     bars = axes.errorbar(x, values, np.nan_to_num(errors), marker="o", mfc="white", **style)
     color = bars[0].get_color()
-    axes.plot(x, np.where(is_sound, values, np.nan), "o", color=color, zorder=3)
+    axes.plot(x, np.where(is_sound, values, np.nan), "o", color=color, zorder=3, label=label)
     return color
 
 
@@ -104,10 +107,10 @@ def _draw_fits(axes: Axes, averages: Sequence[Row], fits: Sequence[Row]) -> None
     for fit in fits:
         series = size_series(averages, fit)
         if series.sizes and (len(kinds) > 1 or fit["population"] == "all"):
-            label = series.label.replace(": ", "\n")
+            label = series.label.replace(f" at {fit['at']}", "")
             color = _draw_points(axes, series.sizes, series.points, linestyle="", label=label)
             axes.plot(series.fitted_sizes, series.fitted, color=color)
-            axes.legend(fontsize=5)
+            axes.legend(fontsize=5, title=fit["at"], title_fontsize=5, handlelength=0.5)
     sizes = [row["size"] for row in averages][:: 1 + len(averages) // 6]
     axes.set(xscale="log", xlabel="$L$", ylabel=figures.LABELS["rho_u"])
     axes.set_xticks(sizes, sizes)
