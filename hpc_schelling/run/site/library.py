@@ -22,7 +22,7 @@ import json, mpi4py, psutil
 mpi4py.rc.initialize = False
 from mpi4py import MPI
 maps = getattr(psutil.Process(), "memory_maps", list)
-print(json.dumps([*MPI.get_vendor(), [part.path for part in maps()]]))
+print(json.dumps([*MPI.get_vendor(), MPI.Get_library_version(), [part.path for part in maps()]]))
 """
 LIBMPI = re.compile(r"libmpi(ch|_abi|_cray|_gnu\w*|_intel)?\.so")
 
@@ -49,6 +49,7 @@ class Library(NamedTuple):
     version: tuple[int, ...]
     path: Path | None
     has_pmix: bool = False
+    has_ofi: bool = False  # as a network module of MPICH
 
     def __str__(self) -> str:
         return f"{self.vendor} {'.'.join(map(str, self.version))}"
@@ -97,9 +98,10 @@ def find_library() -> Library:
     if done.returncode:
         causes = re.findall(r"^\w+Error: (.*)", done.stderr, re.MULTILINE) or [done.stderr.strip()]
         raise InputError(f"mpi4py finds no MPI library ({causes[-1]}); {HOW_TO_GET_MPI}")
-    vendor, version, mapped = json.loads(done.stdout.splitlines()[-1])
+    vendor, version, build, mapped = json.loads(done.stdout.splitlines()[-1])
     paths = (path for path in map(Path, mapped) if LIBMPI.match(path.name))
-    return Library(vendor, tuple(version), next(paths, None), "/libpmix" in str(mapped))
+    has_pmix, has_ofi = "/libpmix" in str(mapped), re.search(r"MPICH Device:.*\bofi\b", build)
+    return Library(vendor, tuple(version), next(paths, None), has_pmix, bool(has_ofi))
 
 
 def family_of(text: str) -> Family | None:

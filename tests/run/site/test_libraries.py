@@ -1,5 +1,7 @@
 import json
 import os
+import re
+import subprocess
 
 import pytest
 
@@ -52,6 +54,20 @@ def test_doctor_names_the_mend_where_srun_cannot_start_the_library(monkeypatch):
     assert doctor.srun_finding(open_mpi, {"pmix"}).verdict == doctor.OK
     monkeypatch.setenv("SLURM_MPI_TYPE", "pmi2")
     assert "unset SLURM_MPI_TYPE" in doctor.srun_finding(open_mpi, {"pmix", "pmi2"}).mend
+
+
+@pytest.mark.cluster
+def test_mpich_says_no_more_to_srun_at_once_than_it_reads(slurm):
+    script = """
+import subprocess, sys
+from hpc_schelling.run.site.batch.starting import in_allocation
+command, environment = in_allocation("srun")
+rank = [sys.executable, "-c", "from mpi4py import MPI"]
+subprocess.run([*command, "-N2", *rank], env=environment | {"PMI_DEBUG": "1"}, check=True)
+"""
+    command = [pairs.python_of("mpich"), "-c", script]
+    said = subprocess.check_output(command, env=slurm.environment, stderr=subprocess.STDOUT)
+    assert 0 < max(map(len, re.findall(rb"cmd=put .*", said))) < 512  # it reads 1,024 bytes
 
 
 def test_a_launcher_of_another_library_is_passed_over(tmp_path, monkeypatch):

@@ -60,7 +60,11 @@ def _srun(library: Library | None) -> Starter:
         elif plugins and library.has_mpirun():
             say(f"srun lacks the plugin {plugin}, which {library} needs; using its mpirun")
             return _mpirun(library)
-    return Starter(command, library.environment(os.environ))
+    environment = library.environment(os.environ)
+    if library.has_ofi and "--mpi=pmi2" in command:
+        # An address of UCX now and then makes a longer line than that plugin reads.
+        environment.setdefault("MPIR_CVAR_CH4_NETMOD", "ofi")
+    return Starter(command, environment)
 
 
 def _mpirun(library: Library) -> Starter:
