@@ -1,4 +1,4 @@
-"""Findings and tables as HTML for a notebook. All text is escaped."""
+"""Findings and tables as HTML. All text is escaped."""
 
 from collections.abc import Iterable, Sequence
 from html import escape
@@ -38,7 +38,11 @@ def _row(tag: str, cells: Iterable[str]) -> str:
 
 def _list(items: Sequence[str]) -> str:
     more = [f"and {len(items) - MOST_ROWS:,} more"] * (len(items) > MOST_ROWS)
-    return f"<ul>{''.join(f'<li>{escape(item)}</li>' for item in (*items[:MOST_ROWS], *more))}</ul>"
+    return list_html([*items[:MOST_ROWS], *more])
+
+
+def list_html(items: Iterable[str]) -> str:
+    return f"<ul>{''.join(f'<li>{escape(item)}</li>' for item in items)}</ul>"
 
 
 def _details(summary: str, body: str) -> str:

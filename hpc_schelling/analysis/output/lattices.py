@@ -10,10 +10,9 @@ from matplotlib.animation import PillowWriter
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from hpc_schelling.analysis.output.colors import KIND_COLORS, agent_kinds
 from hpc_schelling.analysis.output.export import writing_into
-from hpc_schelling.analysis.output.figures import AGENT_COLORS, STYLE, agent_kinds, draw_lattice
-
-_KINDS = ("blue", "red", "unsatisfied blue", "unsatisfied red")
+from hpc_schelling.analysis.output.figures import STYLE, draw_lattice
 
 
 def save_lattices(path: Path, rule: str, frames: Iterator[tuple[str, np.ndarray]]) -> None:
@@ -23,7 +22,7 @@ def save_lattices(path: Path, rule: str, frames: Iterator[tuple[str, np.ndarray]
         axes = canvas.subplots()
         title, lattice = first = next(frames)
         image = draw_lattice(axes, lattice, rule, title)
-        key = [Patch(color=AGENT_COLORS(k), label=kind) for k, kind in enumerate(_KINDS)]
+        key = [Patch(color=color, label=kind) for kind, color in KIND_COLORS.items()]
         canvas.legend(handles=key, loc="outside lower center", ncols=4, columnspacing=1)
         if path.suffix.lower() != ".gif":
             canvas.savefig(path, dpi=300)

@@ -6,7 +6,6 @@ import select
 import subprocess
 import sys
 import tempfile
-from contextlib import suppress
 from pathlib import Path
 
 from hpc_schelling.errors import RunError
@@ -15,6 +14,7 @@ from hpc_schelling.run.computing.campaign import Settings, run_campaign
 from hpc_schelling.run.computing.stopping import Stopper
 from hpc_schelling.run.local.order import Mailbox, Order
 from hpc_schelling.run.site import launcher
+from hpc_schelling.run.site.messages import STDERR
 from hpc_schelling.storage.folder import OutputFolder
 
 
@@ -80,5 +80,4 @@ def _relay(pipe: int, mailbox: Mailbox, stopper: Stopper) -> None:
         if select.select([pipe], [], [], 0.1)[0]:
             if not (said := os.read(pipe, 1 << 16)):
                 return
-            with suppress(OSError, ValueError):  # the ranks go on if nobody listens
-                print(decoder.decode(said), end="", file=sys.stderr, flush=True)
+            STDERR.write(decoder.decode(said))

@@ -10,6 +10,7 @@ from plotly.offline import get_plotlyjs
 
 from hpc_schelling.analysis.api import Analysis
 from hpc_schelling.analysis.output.colors import KIND_COLORS
+from hpc_schelling.analysis.output.html import list_html
 from hpc_schelling.analysis.output.report.payload import payload
 from hpc_schelling.version import __version__
 
@@ -33,7 +34,9 @@ def page_html(analysis: Analysis, sources: str, has_figures: bool) -> str:
         sources=escape(sources),
         title=escape(", ".join(map(str, analysis.paths))),
         scope=escape(scope),
-        findings=_list(analysis.findings or ["The tables have too little data to conclude from."]),
+        findings=list_html(
+            analysis.findings or ["The tables have too little data to conclude from."]
+        ),
         warnings=_warnings(analysis.warnings),
         key="".join(
             f'<span><i style="background:{color}"></i>{kind}</span> '
@@ -51,14 +54,10 @@ def _static(name: str) -> str:
     return (_STATIC / name).read_text(encoding="utf-8")
 
 
-def _list(items: Sequence[str]) -> str:
-    return f"<ul>{''.join(f'<li>{escape(item)}</li>' for item in items)}</ul>"
-
-
 def _warnings(warnings: Sequence[str]) -> str:
     if not warnings:
         return ""
-    body, rest = _list(warnings[:OPEN_WARNINGS]), warnings[OPEN_WARNINGS:]
+    body, rest = list_html(warnings[:OPEN_WARNINGS]), warnings[OPEN_WARNINGS:]
     if rest:
-        body += f"<details><summary>{len(rest):,} more</summary>{_list(rest)}</details>"
+        body += f"<details><summary>{len(rest):,} more</summary>{list_html(rest)}</details>"
     return f'<div class="warnings"><h2>Warnings</h2>{body}</div>'
